@@ -1,0 +1,33 @@
+"""The one exception and the one warning of the package."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class KinematicsError(ValueError):
+    """Input that was refused. The message names the cause."""
+
+
+class KinematicsWarning(UserWarning):
+    """Input that was read, but in a way that its author should know of."""
+
+
+def quoted(text: object) -> str:
+    """A user's text for a message: in quotes, and cut short if it is long."""
+    shown = repr(text)
+    return shown if len(shown) <= 80 else shown[:76] + "..." + shown[-1]
+
+
+def listed(names: Iterable[str], most: int = 40) -> str:
+    """Names with commas between them, cut short if there are many."""
+    every = list(names)
+    rest = f" and {len(every) - most} more" if len(every) > most else ""
+    return ", ".join(every[:most]) + rest or "none"
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> str:
+    """The message for a name that is not one of `known`, with the nearest one that is."""
+    valid = list(known)
+    near = get_close_matches(str(name)[:80], valid, n=1, cutoff=0.5)
+    hint = f" (did you mean {quoted(near[0])}?)" if near else ""
+    return f"unknown {what} {quoted(name)}{hint}; choose from: {listed(valid)}"
