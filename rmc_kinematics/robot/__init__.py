@@ -1,0 +1,1 @@
+"""The robot model, with forward kinematics, Jacobians and inverse kinematics."""

@@ -1,0 +1,120 @@
+"""A Denavit-Hartenberg table of either convention, in metres and radians, and the robot that it describes."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+from ..errors import KinematicsError, unknown
+from ..spatial.arrays import Array
+from .joint import IDENTITY, UNLIMITED, Joint, Mimic
+from .model import Robot
+from .screws import screw_x, screw_z
+from .tree import MAX_JOINTS, JointError
+
+CONVENTIONS = ("modified", "standard")
+
+
+@dataclass(frozen=True)
+class Row:
+    """`parent` is None for the frame of the row before, or for DH frame 0 in the first row."""
+
+    name: str
+    frame: str
+    kind: str = "revolute"
+    a: float = 0.0
+    alpha: float = 0.0
+    d: float = 0.0
+    theta: float = 0.0
+    direction: float = 1.0
+    limits: tuple[float, float] = UNLIMITED
+    mimic: Mimic | None = None
+    parent: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Tool:
+    """A fixed frame on `parent`, or on the last row's frame."""
+
+    frame: str
+    pose: Array
+    parent: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`base` is DH frame 0 in `base_frame`. The units say only how the table was, or will be, written down."""
+
+    name: str
+    convention: str
+    rows: tuple[Row, ...]
+    base_frame: str = "base_link"
+    base: Array = field(default_factory=lambda: IDENTITY)
+    tool: Tool | None = None
+    length_unit: str = "m"
+    angle_unit: str = "rad"
+
+    @property
+    def tip(self) -> str:
+        return self.tool.frame if self.tool else self.rows[-1].frame
+
+
+class Names:
+    """Hands out names that are not yet taken."""
+
+    def __init__(self, taken: Iterable[str]) -> None:
+        self._taken = set(taken)
+
+    def new(self, wish: str) -> str:
+        name, number = wish[-240:].strip(), 1
+        stem = name
+        while name in self._taken:
+            number += 1
+            name = f"{stem}_{number}"
+        self._taken.add(name)
+        return name
+
+
+def _row_joints(row: Row, parent: str, start: Array, standard: bool, names: Names) -> list[Joint]:
+    along_z, along_x = screw_z(row.theta, row.d), screw_x(row.alpha, row.a)
+    joint = Joint(row.name, row.kind, parent, row.frame, IDENTITY, (0.0, 0.0, row.direction), row.limits, row.mimic)
+    if not standard:
+        return [replace(joint, origin=start @ along_x @ along_z)]
+    if row.a == 0.0 or row.kind in ("fixed", "prismatic"):
+        axis = tuple((row.direction * along_x[2, :3] + 0.0).tolist())
+        return [replace(joint, origin=start @ along_z @ along_x, axis=axis)]
+    # The row's frame does not lie on the joint's axis, as a joint's child must. So a frame goes in between.
+    between = names.new(f"{row.frame}_axis")
+    return [
+        replace(joint, child=between, origin=start @ along_z),
+        Joint(names.new(f"{row.frame}_offset"), "fixed", between, row.frame, along_x),
+    ]
+
+
+def robot_from_table(table: Table, tip: str | None = None) -> Robot:
+    """The model of a table. A `JointError` carries the index of the row at fault; the tool counts as one more row."""
+    if not table.rows:
+        raise KinematicsError("the table has no rows")
+    if len(table.rows) > MAX_JOINTS:
+        raise JointError(f"the table has more than {MAX_JOINTS} rows, which is the limit", MAX_JOINTS)
+    names = Names([table.base_frame, table.tip, *(name for row in table.rows for name in (row.name, row.frame))])
+    frames = {table.base_frame: None}
+    joints: list[Joint] = []
+    origins: list[int] = []
+
+    def parent_of(given: str | None, index: int) -> str:
+        if given is not None and given not in frames:
+            raise JointError(unknown("earlier frame for `parent`", given, frames), index)
+        return given or (table.rows[index - 1].frame if index else table.base_frame)
+
+    for index, row in enumerate(table.rows):
+        start = table.base if index == 0 else IDENTITY
+        joints += _row_joints(row, parent_of(row.parent, index), start, table.convention == "standard", names)
+        origins += [index] * (len(joints) - len(origins))
+        frames[row.frame] = None
+    if table.tool:
+        parent = parent_of(table.tool.parent, len(table.rows))
+        joints.append(Joint(names.new(f"{table.tool.frame}_joint"), "fixed", parent, table.tool.frame, table.tool.pose))
+        origins.append(len(table.rows))
+    try:
+        return Robot(table.name, joints, [table.base_frame], table.tip if tip is None else tip)
+    except JointError as error:
+        raise JointError(str(error), origins[error.index]) from None

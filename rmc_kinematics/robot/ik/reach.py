@@ -1,0 +1,60 @@
+"""A sphere that the end of a chain provably never leaves."""
+
+import math
+
+import numpy as np
+
+from ...spatial.arrays import Array
+from ..chain import Chain
+from ..joint import inverse
+from .goal import Goal
+from .limits import Limits
+
+_MOST_AXES_TO_TIGHTEN = 50
+
+
+def _tighten(points: Array, directions: Array) -> Array:
+    """Slide the points along their axes to shorten the path through them, by reweighted least squares."""
+    count = len(points) - 1
+    moves = np.zeros((count + 1, 3, count))
+    moves[np.arange(count), :, np.arange(count)] = directions
+    effect = np.diff(moves, axis=0)
+    for _ in range(60):
+        gaps = np.diff(points, axis=0)
+        weights = 1.0 / np.sqrt(np.linalg.norm(gaps, axis=1) + 1e-9)
+        system = (effect * weights[:, None, None]).reshape(-1, count)
+        points = points - moves @ np.linalg.lstsq(system, (gaps * weights[:, None]).ravel(), rcond=1e-9)[0]
+    return points
+
+
+class Reach:
+    """Take a point on each revolute axis. No motion changes the distance from one to the next, except by sliding.
+
+    So the path through them, plus the travel of the prismatic joints, bounds the distance from the first.
+    """
+
+    def __init__(self, chain: Chain, limits: Limits) -> None:
+        frames, end = chain.at_zero()
+        turning = [frame for frame, step in zip(frames, chain.steps) if not step.slides]
+        points = np.array([frame[:3, 3] for frame in [*turning, end]])
+        if 0 < len(turning) <= _MOST_AXES_TO_TIGHTEN:
+            points = _tighten(points, np.array([frame[:3, 2] for frame in turning]))
+        lengths = np.linalg.norm(np.diff(points, axis=0), axis=1).tolist()
+        self._travel = sum(
+            max(abs(step.multiplier * bounds[step.index] + step.offset) for bounds in (limits.lower, limits.upper))
+            for step in chain.steps
+            if step.slides
+        )
+        self._centre, self._radius = points[0], sum(lengths)
+        self._wrist = inverse(end) @ np.append(points[-2 if turning else -1], 1.0)
+        self._wrist_radius = sum(lengths[:-1])
+        # A length by which to weigh position against orientation.
+        self.size = self._radius if self._radius > 1e-6 else 1.0
+
+    def excludes(self, goal: Goal) -> bool:
+        """Whether the goal lies outside, by more than its tolerances."""
+        slack = self._travel + goal.position_tolerance + 1e-12 * self.size
+        if math.hypot(*((goal.pose[:3, 3] - self._centre) * goal.mask[:3])) > self._radius + slack:
+            return True
+        wrist = math.hypot(*((goal.pose @ self._wrist)[:3] - self._centre))
+        return all(goal.mask) and wrist > self._wrist_radius + slack + goal.orientation_tolerance * self.size

@@ -1,0 +1,205 @@
+"""The one robot model. Every file format builds it, and all kinematics and export read it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import KinematicsError, listed
+from ..spatial import formulas
+from ..spatial.arrays import Array, Shape, as_array, as_finite, read_only
+from ..spatial.components import Components, Formula, run
+from . import differential
+from .chain import Chain
+from .ik.solver import DEFAULT_ITERATIONS, IKResult, Solver
+from .joint import Joint
+from .tree import Tree, check_name
+
+_LARGEST_JOINT_VALUE = 1e100
+
+
+class Robot:
+    """An immutable tree of frames, joined by fixed, revolute and prismatic joints. Get one from `load_robot`.
+
+    `q` is always (..., n), in the order of `joint_names`, in radians and metres. `frame` defaults to `tip`.
+    """
+
+    name: str
+    base_frame: str
+    tip: str
+    frames: tuple[str, ...]
+    limits: Array
+    neutral: Array
+    _tree: Tree
+    _chain: Any
+    _solver: Any
+
+    def __init__(self, name: str, joints: Sequence[Joint], roots: Sequence[str], tip: str) -> None:
+        check_name(name, "robot")
+        tree = Tree(joints, roots)
+        base_frame = tree.root_of(tip)
+        limits = [joint.limits for joint in tree.independent]
+
+        @lru_cache(maxsize=128)
+        def chain(frame: str, relative_to: str) -> Chain:
+            return Chain(tree, relative_to, frame)
+
+        vars(self).update(
+            name=name,
+            base_frame=base_frame,
+            tip=tip,
+            frames=tree.frames,
+            limits=read_only(np.reshape(limits, (-1, 2))),
+            neutral=read_only([_neutral(*pair) for pair in limits]),
+            _tree=tree,
+            _chain=chain,
+            _solver=lru_cache(maxsize=16)(lambda frame: Solver(tree, chain(frame, base_frame))),
+        )
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"a Robot is immutable; {name!r} cannot be set")
+
+    def __delattr__(self, name: str) -> None:
+        self.__setattr__(name, None)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Robot, (self.name, self._tree.joints, self._tree.roots, self.tip)
+
+    def __repr__(self) -> str:
+        return f"<Robot {self.name!r}: {len(self.limits)} joints, {self.base_frame} to {self.tip}>"
+
+    @property
+    def joint_names(self) -> list[str]:
+        """The independent moving joints, in file order."""
+        return [joint.name for joint in self._tree.independent]
+
+    @property
+    def joint_types(self) -> list[str]:
+        """`revolute`, `continuous` or `prismatic`, for each of `joint_names`."""
+        return [joint.kind for joint in self._tree.independent]
+
+    def _frame(self, frame: str | None, default: str) -> str:
+        if frame is None:
+            return default
+        if not isinstance(frame, str):
+            raise KinematicsError(f"a frame is given by its name; choose from: {listed(self.frames)}")
+        return frame
+
+    def _chain_to(self, frame: str | None, relative_to: str | None = None) -> Chain:
+        return self._chain(self._frame(frame, self.tip), self._frame(relative_to, self.base_frame))
+
+    def _joint_array(self, values: ArrayLike, what: str) -> Array:
+        array = as_array(values, (), what)
+        if array.shape[-1:] != self.neutral.shape:
+            raise KinematicsError(
+                f"{what} must have {len(self.neutral)} values on the last axis, not shape {array.shape}; "
+                f"the joints are: {listed(self.joint_names)}"
+            )
+        return array
+
+    def _evaluate(self, formula: Formula, q: ArrayLike, result_shape: Shape) -> Array:
+        def checked(m: Any, values: Components) -> Components:
+            m.require(sum(map(abs, values)) < _LARGEST_JOINT_VALUE, f"{formulas.NOT_FINITE}, or is far too large")
+            return formula(m, values)
+
+        return run(checked, self._joint_array(q, "q"), self.neutral.shape, result_shape, "q")
+
+    def fk(self, q: ArrayLike, frame: str | None = None, relative_to: str | None = None) -> Array:
+        """The pose (..., 4, 4) of `frame` in `relative_to`, which defaults to the base frame."""
+        return self._evaluate(self._chain_to(frame, relative_to).pose, q, (4, 4))
+
+    def jacobian(self, q: ArrayLike, frame: str | None = None, *, local: bool = False) -> Array:
+        """The geometric Jacobian (..., 6, n) at the frame's origin, linear rows first.
+
+        It is in the base's axes, or in the frame's own if `local`.
+        """
+        chain = self._chain_to(frame)
+        return self._evaluate(chain.local_jacobian if local else chain.jacobian, q, (6, chain.size))
+
+    def twist(self, q: ArrayLike, velocities: ArrayLike, frame: str | None = None, *, local: bool = False) -> Array:
+        """J dq: the linear velocity of the frame's origin, then its angular velocity."""
+        rates = as_finite(self._joint_array(velocities, "velocities"), self.neutral.shape, "velocities")
+        return differential.apply(self.jacobian(q, frame, local=local), rates)
+
+    def joint_velocities(
+        self, q: ArrayLike, twist: ArrayLike, frame: str | None = None, *, local: bool = False, damping: float = 0.01
+    ) -> Array:
+        """The smallest joint velocities that come nearest to `twist`.
+
+        Directions whose singular value is below `damping` are damped, so that |dq| <= |twist| / damping.
+        All others are solved exactly.
+        """
+        wanted = as_finite(twist, (6,), "twist")
+        return differential.apply(differential.damped_inverse(self.jacobian(q, frame, local=local), damping), wanted)
+
+    def joint_torques(self, q: ArrayLike, wrench: ArrayLike, frame: str | None = None, *, local: bool = False) -> Array:
+        """J^T w: the torques and forces with which the frame exerts `wrench` (about its origin) on its surroundings."""
+        transposed = np.swapaxes(self.jacobian(q, frame, local=local), -1, -2)
+        return differential.apply(transposed, as_finite(wrench, (6,), "wrench"))
+
+    def _singular_values(self, q: ArrayLike, frame: str | None) -> Array:
+        return differential.singular_values(self.jacobian(q, frame)[..., self._chain_to(frame).indices])
+
+    def manipulability(self, q: ArrayLike, frame: str | None = None) -> Array:
+        """The product of the Jacobian's singular values, over the joints that move the frame.
+
+        With six joints or more it is Yoshikawa's sqrt(det(J J^T)).
+        """
+        return np.prod(self._singular_values(q, frame), axis=-1)
+
+    def condition_number(self, q: ArrayLike, frame: str | None = None) -> Array:
+        """The largest of those singular values over the smallest. It is infinite where rank is lost."""
+        return differential.condition_number(self._singular_values(q, frame))
+
+    def rank(self, q: ArrayLike, frame: str | None = None) -> Any:
+        """How many of those singular values exceed 1e-9 of the largest."""
+        return differential.rank(self._singular_values(q, frame))
+
+    def ik(
+        self,
+        pose: ArrayLike,
+        seed: ArrayLike | None = None,
+        *,
+        frame: str | None = None,
+        mask: ArrayLike | None = None,
+        position_tolerance: float = 1e-9,
+        orientation_tolerance: float = 1e-9,
+        max_iterations: int = DEFAULT_ITERATIONS,
+    ) -> IKResult:
+        """The joint values within limits that bring `frame` to one 4x4 `pose` in the base frame, nearest `seed` first.
+
+        `seed` defaults to `neutral`. `mask` has six flags for what matters: x, y and z along the base's axes, and
+        turns about the goal's own x, y and z. `max_iterations` is the budget of a numerical search.
+        """
+        start = self.neutral if seed is None else self._joint_array(seed, "the seed")
+        solver = self._solver(self._frame(frame, self.tip))
+        return solver.solve(pose, start, mask, position_tolerance, orientation_tolerance, max_iterations)
+
+    def ik_family(self, frame: str | None = None) -> str:
+        """How `ik` solves for `frame`: `spherical_wrist`, `three_parallel_axes`, `scara` or `numerical`."""
+        arm = self._solver(self._frame(frame, self.tip)).arm
+        return arm.family if arm else "numerical"
+
+
+def _neutral(lower: float, upper: float) -> float:
+    """0 if that is within the limits, else their middle, else the one limit that there is."""
+    if lower <= 0.0 <= upper:
+        return 0.0
+    middle = 0.5 * (lower + upper)
+    return middle if np.isfinite(middle) else min(lower, upper, key=abs)
+
+
+def tree_of(robot: Robot) -> Tree:
+    """A robot's joints and frames, for the rest of the package. They are not part of the public interface."""
+    return robot._tree
+
+
+def without_mimics(robot: Robot) -> Robot:
+    """The same robot with every moving joint independent, for joint states that also measure the mimic joints."""
+    tree = tree_of(robot)
+    if len(tree.drive) == len(tree.independent):
+        return robot
+    return Robot(robot.name, [replace(joint, mimic=None) for joint in tree.joints], tree.roots, robot.tip)

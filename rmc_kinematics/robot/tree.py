@@ -1,0 +1,138 @@
+"""The structure of a robot: which frame hangs on which, and which joint follows which."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..errors import KinematicsError, listed, quoted, unknown
+from .joint import Joint, Mimic
+
+MAX_JOINTS = 2000
+MAX_NAME = 256
+# No length, limit or factor of a real robot comes near this, and below it no product can overflow.
+MAX_VALUE = 1e15
+
+
+class JointError(KinematicsError):
+    """A fault in the joint at `index`, so that a file reader can name its line."""
+
+    def __init__(self, message: str, index: int = 0) -> None:
+        super().__init__(message)
+        self.index = index
+
+
+def check_name(name: str, what: str) -> None:
+    """Names travel through TF, XML, tables and logs, so they must be one line of visible text."""
+    if not name or name != name.strip() or not name.isprintable() or len(name) > MAX_NAME:
+        raise KinematicsError(
+            f"the {what} name {quoted(name)} must be 1 to {MAX_NAME} printable characters with no space at either end"
+        )
+
+
+def _check_joint(joint: Joint) -> None:
+    check_name(joint.name, "joint")
+    check_name(joint.child, "frame")
+    lower, upper = joint.limits
+    if lower > upper:
+        raise KinematicsError(f"joint {joint.name!r} has reversed limits: the lower one must come first")
+    if lower == math.inf or upper == -math.inf:
+        raise KinematicsError(f"the limits of joint {joint.name!r} leave it no value")
+    if not np.abs(joint.origin).max() <= MAX_VALUE:
+        raise KinematicsError(f"joint {joint.name!r} has an offset larger than {MAX_VALUE:g} m")
+
+
+class Tree:
+    """Checked joints. There is more than one root only where a URDF's floating or planar joint was left out."""
+
+    def __init__(self, joints: Sequence[Joint], roots: Sequence[str]) -> None:
+        self.joints, self.roots = tuple(joints), tuple(roots)
+        self.by_name: dict[str, Joint] = {}
+        self.by_child: dict[str, Joint] = {}
+        self.children: dict[str, list[Joint]] = {root: [] for root in roots}
+        for root in roots:
+            check_name(root, "frame")
+        for index, joint in enumerate(joints):
+            try:
+                self._add(joint)
+            except KinematicsError as error:
+                raise JointError(str(error), index) from None
+        self.frames = tuple(self.children)
+        self.downward = self._order()
+        self.independent = tuple(joint for joint in joints if joint.moves and joint.mimic is None)
+        # Every moving joint in terms of an independent one. A joint comes after the one that it follows.
+        self.drive = {joint.name: Mimic(joint.name) for joint in self.independent}
+        for joint in joints:
+            if joint.moves:
+                self._resolve(joint)
+
+    def _add(self, joint: Joint) -> None:
+        _check_joint(joint)
+        if joint.name in self.by_name:
+            raise KinematicsError(f"the joint name {joint.name!r} is used twice")
+        if joint.child in self.children:
+            raise KinematicsError(f"the frame {joint.child!r} is defined twice; a frame has one parent")
+        self.by_name[joint.name] = self.by_child[joint.child] = joint
+        self.children[joint.child] = []
+
+    def _fault(self, joint: Joint, message: str) -> JointError:
+        return JointError(f"joint {joint.name!r}: {message}", self.joints.index(joint))
+
+    def _order(self) -> tuple[Joint, ...]:
+        """The joints, each after its parent's."""
+        for joint in self.joints:
+            if joint.parent not in self.children:
+                raise self._fault(joint, unknown("parent frame", joint.parent, self.frames))
+            self.children[joint.parent].append(joint)
+        order = [joint for root in self.roots for joint in self.children[root]]
+        for joint in order:
+            order.extend(self.children[joint.child])
+        reached = set(order)
+        for joint in self.joints:
+            if joint not in reached:
+                raise self._fault(joint, "its frames form a cycle that no base frame leads to")
+        return tuple(order)
+
+    def _resolve(self, joint: Joint) -> None:
+        followers: dict[str, Mimic] = {}
+        while joint.name not in self.drive and joint.mimic:
+            if joint.name in followers:
+                raise self._fault(joint, f"mimic joints form a cycle: {listed([*followers, joint.name])}")
+            followers[joint.name] = joint.mimic
+            source = self.by_name.get(joint.mimic.joint)
+            if source is None or not source.moves:
+                moving = (other.name for other in self.joints if other.moves)
+                raise self._fault(joint, unknown("moving joint to mimic", joint.mimic.joint, moving))
+            joint = source
+        for name, mimic in reversed(followers.items()):
+            root = self.drive[mimic.joint]
+            multiplier, offset = mimic.multiplier * root.multiplier, mimic.multiplier * root.offset + mimic.offset
+            if not abs(multiplier) + abs(offset) <= MAX_VALUE:
+                raise self._fault(self.by_name[name], f"its mimic factors come to more than {MAX_VALUE:g}")
+            self.drive[name] = Mimic(root.joint, multiplier, offset)
+
+    def lineage(self, frame: str) -> list[Joint]:
+        """The joints from a frame's root down to the frame."""
+        if not isinstance(frame, str) or frame not in self.children:
+            raise KinematicsError(unknown("frame", frame, self.frames))
+        joints = []
+        while frame in self.by_child:
+            joints.append(self.by_child[frame])
+            frame = joints[-1].parent
+        return joints[::-1]
+
+    def root_of(self, frame: str) -> str:
+        joints = self.lineage(frame)
+        return joints[0].parent if joints else frame
+
+    def path(self, start: str, end: str) -> tuple[list[Joint], list[Joint]]:
+        """The joints crossed upward from `start`, and then those crossed downward to `end`."""
+        up, down = self.lineage(start), self.lineage(end)
+        if self.root_of(start) != self.root_of(end):
+            raise KinematicsError(f"a floating or planar joint lies between frames {start!r} and {end!r}")
+        shared = sum(a is b for a, b in zip(up, down))
+        return up[shared:][::-1], down[shared:]
+
+    @property
+    def leaves(self) -> list[str]:
+        return [frame for frame in self.frames if not self.children[frame]]
