@@ -1,0 +1,122 @@
+"""Writing a robot in another format or convention, verified before anything reaches the disk."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import KinematicsError, listed
+from ..robot.derive import derive_table
+from ..robot.dh import Table
+from ..robot.joint import IDENTITY
+from ..robot.model import Robot, tree_of
+from ..robot.survey import frame_poses, sample_configurations
+from .files import tidy_text, write_whole
+from .load import PathLike, as_path, format_of, issue_warnings, read_source, read_text
+from .robot_file.writer import robot_file_text
+from .source import Options, Source
+from .table.writer import table_text
+from .units import read_choice
+from .urdf.writer import urdf_text
+
+TOLERANCE = 1e-9
+
+
+def _kept_frames(source: Source, kind: str, chain_only: bool) -> list[str]:
+    """The frames besides the tip that must come through with their names and poses."""
+    tree = tree_of(source.robot)
+    if chain_only:
+        return []
+    if len(tree.roots) > 1 or (source.urdf and len(tree.leaves) > 1):
+        raise KinematicsError(
+            f"a DH table holds one chain of this URDF; choose its end with --tip: {listed(tree.leaves)}"
+        )
+    fixed = [row.frame for row in source.table.rows if row.kind == "fixed"] if source.table else []
+    if kind == "table":
+        # A table has no branches, so of its fixed frames it can keep those after the last joint.
+        carrying = {joint.parent for moving in tree.joints if moving.moves for joint in tree.lineage(moving.child)}
+        fixed = [frame for frame in fixed if frame not in carrying]
+    return [*fixed, *tree.leaves]
+
+
+def _table_for(source: Source, kind: str, convention: str, chain_only: bool) -> Table:
+    table = source.table
+    if table and table.convention == convention and table.tip == source.robot.tip:
+        whole = not chain_only or len(tree_of(source.robot).leaves) == 1
+        if whole and (kind == "yaml" or (table.tool is None and np.array_equal(table.base, IDENTITY))):
+            return table
+    derived = derive_table(source.robot, convention, _kept_frames(source, kind, chain_only), offsets=kind == "yaml")
+    if table is None:
+        return replace(derived, angle_unit="deg")
+    return replace(derived, length_unit=table.length_unit, angle_unit=table.angle_unit)
+
+
+def _verify(original: Robot, written: Source) -> None:
+    """Refuse unless what was written, read back, has the original's limits and moves as the original does."""
+    copy, joints = written.robot, tree_of(original).by_name
+    for joint in tree_of(copy).joints:
+        twin = joints.get(joint.name)
+        if joint.moves and not (twin and np.allclose(joint.limits, twin.limits, rtol=1e-12, atol=TOLERANCE)):
+            raise KinematicsError(f"the name or limits of joint {joint.name!r} would change; nothing was written")
+    q = sample_configurations(original, 32)
+    places = {name: index for index, name in enumerate(original.joint_names)}
+    before, after = frame_poses(original, q), frame_poses(copy, q[:, [places[name] for name in copy.joint_names]])
+    named = [row.frame for row in written.table.rows] if written.table else copy.frames
+    for frame in [original.tip, original.base_frame, *(frame for frame in named if frame in before)]:
+        error = np.abs(after[frame] - before[frame]).max() if frame in after else np.inf
+        if not error <= TOLERANCE:
+            raise KinematicsError(
+                f"frame {frame!r} would be off by {error:.2g}, more than {TOLERANCE}; nothing was written"
+            )
+
+
+def write_source(source: Source, path: Path, convention: str | None, chain_only: bool, overwrite: bool) -> list[str]:
+    """Write and verify. Returns notes on how the result differs from the source."""
+    robot, suffix = source.robot, path.suffix.lower()
+    try:
+        kind = format_of(path)
+    except KinematicsError as error:
+        raise KinematicsError(f"{path}: {error}") from None
+    if kind == "urdf":
+        # The user's own URDF goes through whole, with its meshes. It is written in UTF-8, whatever it was read in.
+        text = re.sub(r"""(<\?xml[^>]*)\sencoding=["'][^"']*["']""", r"\1", source.urdf or urdf_text(robot), count=1)
+    else:
+        table = _table_for(source, kind, read_choice("convention", convention or "modified"), chain_only)
+        text = robot_file_text(table) if kind == "yaml" else table_text(table, suffix)
+    try:
+        written = read_text(tidy_text(text), kind, Options())
+    except KinematicsError as error:
+        raise KinematicsError(f"{path} could not be read back, so it was not written: {error}") from None
+    _verify(robot, written)
+    write_whole(path, text.encode(), overwrite)
+
+    notes = []
+    if gone := [frame for frame in robot.frames if frame not in written.robot.frames]:
+        notes.append(f"these frames are not DH frames of the new table, and are not in it: {listed(gone)}")
+    if written.robot.joint_names != robot.joint_names:
+        notes.append(f"the joints are now, in order: {listed(written.robot.joint_names)}")
+    if written.robot.tip != robot.tip:
+        notes.append(f"URDF does not mark a tip; load it with the option tip={robot.tip}")
+    return notes
+
+
+def convert_robot(
+    source: Robot | PathLike,
+    destination: PathLike,
+    *,
+    convention: str = "modified",
+    tip: str | None = None,
+    overwrite: bool = False,
+) -> None:
+    """Write a robot as YAML, a table or URDF, by the ending of `destination`. `convention` is that of the result.
+
+    `source` is a `Robot`, a shipped robot's name or a file. With `tip`, a DH result holds only the chain to that frame.
+    """
+    if isinstance(source, Robot):
+        tree = tree_of(source)
+        read = Source(Robot(source.name, tree.joints, tree.roots, tip or source.tip))
+    else:
+        read = read_source(source, Options(tip=tip))
+    issue_warnings(read.warnings)
+    write_source(read, as_path(destination), convention, bool(tip), overwrite)

@@ -1,0 +1,108 @@
+"""Likely slips in a robot that loads. They are only reported: the numbers stay as they were written."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..robot.dh import Table, robot_from_table
+from ..robot.joint import Joint
+from ..robot.model import Robot, tree_of
+from ..robot.survey import frame_poses, sample_configurations
+from ..spatial.arrays import Array
+from ..spatial.quaternions import angle_between
+from .source import Source
+from .units import SCALE, number_text
+
+# Each of these costs a pass over the whole robot.
+_MOST_MEASURED = 12
+
+
+def _effect(robot: Robot, mended: Robot) -> str:
+    q = sample_configurations(robot, 200)
+    now, then = (frame_poses(version, q)[robot.tip] for version in (robot, mended))
+    distance = np.linalg.norm(now[:, :3, 3] - then[:, :3, 3], axis=1).max()
+    angle = angle_between(now[:, :3, :3], then[:, :3, :3]).max()
+    return f"the error at the tool is up to {1000.0 * distance:.3g} mm and {angle:.2g} rad"
+
+
+def _rounded_from(angle: float) -> float | None:
+    """The multiple of pi/4 that `angle` is a rounded or cut-off decimal of."""
+    exact = round(angle / (0.25 * math.pi)) * 0.25 * math.pi
+    decimals = len(number_text(angle).partition(".")[2])
+    return exact if exact and decimals >= 2 and 1e-9 < abs(angle - exact) < 10.0**-decimals else None
+
+
+def _dh_angles(table: Table, robot: Robot) -> Iterator[str]:
+    measured = 0
+    for index, row in enumerate(table.rows):
+        for key, angle in (("alpha", row.alpha), ("theta", row.theta)):
+            written = angle / SCALE[table.angle_unit]
+            place, exact = f"joint {row.name!r}: {key} = {written:.10g}", _rounded_from(written)
+            if table.angle_unit == "deg":
+                if exact and abs(exact) > 1.0:
+                    yield f"{place} degrees looks like radians"
+            elif abs(angle) > math.tau + 0.01:
+                yield f"{place} radians is more than a full turn, and looks like degrees"
+            elif exact:
+                message = f"{place} looks like a rounded {number_text(exact, 'rad', True)}"
+                if (measured := measured + 1) <= _MOST_MEASURED:
+                    mended = replace(row, alpha=exact) if key == "alpha" else replace(row, theta=exact)
+                    rows = (*table.rows[:index], mended, *table.rows[index + 1 :])
+                    message += f"; {_effect(robot, robot_from_table(replace(table, rows=rows), robot.tip))}"
+                yield message
+
+
+def _squared(pose: Array) -> Array | None:
+    """The pose with exact right angles, if it is just off them."""
+    squared = pose.copy()
+    squared[:3, :3] = np.rint(pose[:3, :3])
+    turned = not np.array_equal(squared[:3, :3], np.eye(3))
+    return squared if turned and 1e-9 < np.abs(squared - pose).max() < 0.005 else None
+
+
+def _rounded_origins(source: Source) -> Iterator[str]:
+    robot, table, tree = source.robot, source.table, tree_of(source.robot)
+    mended: list[tuple[str, Robot]] = []
+    if table is None:
+        for joint in tree.joints:
+            if len(mended) < _MOST_MEASURED and (origin := _squared(joint.origin)) is not None:
+                joints = [replace(joint, origin=origin) if other is joint else other for other in tree.joints]
+                mended.append((f"joint {joint.name!r}", Robot(robot.name, joints, tree.roots, robot.tip)))
+    else:
+        if (base := _squared(table.base)) is not None:
+            mended.append(("base", robot_from_table(replace(table, base=base), robot.tip)))
+        if table.tool and (pose := _squared(table.tool.pose)) is not None:
+            mended.append(("tool", robot_from_table(replace(table, tool=replace(table.tool, pose=pose)), robot.tip)))
+    for place, version in mended:
+        yield f"{place}: its rpy is just off a right angle, like 1.57 for pi/2; if so, {_effect(robot, version)}"
+
+
+def _limits(joint: Joint, angle_unit: str) -> Iterator[str]:
+    lower, upper = joint.limits
+    widest = max(abs(lower), abs(upper))
+    if lower == upper and joint.mimic is None:
+        yield f"joint {joint.name!r}: its limits are equal, so it cannot move"
+    elif not joint.slides and angle_unit == "rad" and 20.0 <= widest <= 720.0:
+        yield f"joint {joint.name!r}: a limit of {widest:g} radians looks like degrees"
+    elif not joint.slides and angle_unit == "deg" and 0.0 < widest < math.radians(math.tau + 0.01):
+        yield f"joint {joint.name!r}: a limit of {math.degrees(widest):g} degrees looks like radians"
+
+
+def _proportions(source: Source) -> Iterator[str]:
+    robot, table = source.robot, source.table
+    tip = frame_poses(robot, sample_configurations(robot, 20))[robot.tip]
+    distance = float(np.linalg.norm(tip[:, :3, 3], axis=1).max())
+    if table and (distance > 30.0 or 1e-9 < distance < 0.01):
+        yield f"the tool gets about {distance:.3g} m from the base; is the length unit really {table.length_unit}?"
+    if table and table.convention == "modified" and (table.rows[0].a or table.rows[0].alpha):
+        yield "the first row has an a or alpha, which is rare in modified DH; is the table in standard DH?"
+
+
+def find_slips(source: Source) -> list[str]:
+    robot, table = source.robot, source.table
+    slips = [*(_dh_angles(table, robot) if table else ()), *_rounded_origins(source)]
+    for joint in tree_of(robot).joints:
+        slips += _limits(joint, table.angle_unit if table else "rad")
+    return slips + list(_proportions(source))

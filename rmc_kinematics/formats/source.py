@@ -1,0 +1,90 @@
+"""What every reader is given, and what it returns."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+from ..errors import KinematicsError
+from ..robot.dh import Table, robot_from_table
+from ..robot.model import Robot
+from ..robot.tree import JointError
+from .units import read_choice
+
+SETTINGS = ("convention", "length_unit", "angle_unit")
+
+
+class SourceError(KinematicsError):
+    """A fault at one line of a file, and perhaps in one named part of it. The loader adds the file's name."""
+
+    def __init__(self, line: int, cause: str, part: str = "") -> None:
+        super().__init__(f"line {line}{', ' + part if part else ''}: {cause}")
+        self.line = line
+
+
+class SettingsMissing(KinematicsError):
+    """A table that was read to its end, but does not state the `settings` that it needs."""
+
+    def __init__(self, message: str, settings: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.settings = settings
+
+
+@contextmanager
+def at(line: int, part: str = "") -> Iterator[None]:
+    """Place the errors of a block at a line, unless they have a place already."""
+    try:
+        yield
+    except SourceError:
+        raise
+    except KinematicsError as error:
+        raise SourceError(line, str(error), part) from None
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user says about a file. `checking` lets reversed limits through, as a warning."""
+
+    convention: str | None = None
+    length_unit: str | None = None
+    angle_unit: str | None = None
+    tip: str | None = None
+    checking: bool = False
+
+    def __post_init__(self) -> None:
+        for setting in SETTINGS:
+            value = getattr(self, setting)
+            object.__setattr__(self, setting, None if value in (None, "") else read_choice(setting, value))
+        object.__setattr__(self, "tip", self.tip or None)
+
+    def confirm(self, setting: str, stated: str) -> None:
+        """Refuse an option that contradicts what the file states."""
+        given = getattr(self, setting)
+        if given is not None and given != stated:
+            raise KinematicsError(f"the file's {setting} is {stated}, which contradicts the option {setting}={given}")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A robot, with the table or the URDF text that it came from."""
+
+    robot: Robot
+    table: Table | None = None
+    urdf: str | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+def source_from_table(table: Table, lines: Sequence[int], options: Options, warnings: list[str]) -> Source:
+    """Build a table's robot. `lines` has the line of each row, and then that of the tool."""
+    if options.checking:
+        warnings += [
+            f"line {line}: joint {row.name!r} has reversed limits. The robot will not load until the lower comes first"
+            for row, line in zip(table.rows, lines)
+            if row.limits[0] > row.limits[1]
+        ]
+        table = replace(
+            table, rows=tuple(replace(row, limits=(min(row.limits), max(row.limits))) for row in table.rows)
+        )
+    try:
+        return Source(robot_from_table(table, options.tip), table, warnings=warnings)
+    except JointError as error:
+        raise SourceError(lines[error.index], str(error)) from None

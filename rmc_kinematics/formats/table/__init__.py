@@ -1,0 +1,1 @@
+"""DH tables as people type them, in CSV, TSV and Markdown."""

@@ -1,0 +1,64 @@
+"""XML as a tree of elements with line numbers, within limits and without entities."""
+
+import re
+from dataclasses import dataclass, field
+from xml.parsers import expat
+
+from ..files import MEGABYTE
+from ..source import SourceError
+
+MAX_SIZE = 8 * MEGABYTE
+MAX_DEPTH = 100
+MAX_ELEMENTS = 200_000
+
+
+@dataclass(slots=True)
+class Element:
+    tag: str
+    attributes: dict[str, str]
+    line: int
+    children: list["Element"] = field(default_factory=list)
+
+    def all(self, tag: str) -> list["Element"]:
+        return [child for child in self.children if child.tag == tag]
+
+    def required(self, attribute: str) -> str:
+        if attribute not in self.attributes:
+            raise SourceError(self.line, f"<{self.tag}> lacks the attribute `{attribute}`")
+        return self.attributes[attribute]
+
+
+def parse(text: str) -> tuple[Element, int | None]:
+    """The root element, and the line of the first sign of xacro if there is any."""
+    parser = expat.ParserCreate()
+    stack = [Element("", {}, 0)]
+    count, xacro_line = 0, None
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal count, xacro_line
+        count += 1
+        element = Element(tag, attributes, parser.CurrentLineNumber)
+        if count > MAX_ELEMENTS or len(stack) > MAX_DEPTH:
+            limit = f"{MAX_ELEMENTS} elements" if count > MAX_ELEMENTS else f"{MAX_DEPTH} levels of nesting"
+            raise SourceError(element.line, f"the XML has more than {limit}, which is the limit")
+        # Inside a link or a simulator's block, a leftover of xacro cannot change the kinematics.
+        if xacro_line is None and tag.startswith("xacro:") and stack[-1].tag in ("robot", "joint"):
+            xacro_line = element.line
+        stack[-1].children.append(element)
+        stack.append(element)
+
+    def refuse_entity(*_: object) -> None:
+        raise SourceError(parser.CurrentLineNumber, "XML entities and document type definitions are not accepted")
+
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda _: stack.pop()
+    parser.StartDoctypeDeclHandler = lambda _, system, __, subset: refuse_entity() if system or subset else None
+    # urdfdom accepts a declaration that follows blank lines or a comment, and XML does not. The text is decoded by now.
+    body = re.sub(r"<\?xml\s[^>]{0,200}\?>", lambda match: "\n" * match[0].count("\n"), text, count=1)
+    try:
+        parser.Parse(body, True)
+    except expat.ExpatError as error:
+        raise SourceError(error.lineno, f"not valid XML: {expat.ErrorString(error.code)}") from None
+    except UnicodeError:
+        raise SourceError(1, "not valid Unicode text") from None
+    return stack[0].children[0], xacro_line
