@@ -92,10 +92,10 @@ def read_source(name_or_path: PathLike, options: Options) -> Source:
     return replace(source, warnings=[f"{path}: {warning}" for warning in source.warnings])
 
 
-def read_description(urdf: str, tip: str | None = None) -> Source:
+def read_description(urdf: str, options: Options) -> Source:
     """Read the URDF text of a `robot_description`."""
     try:
-        return replace(read_urdf(tidy_text(urdf), Options(tip=tip)), urdf=urdf)
+        return replace(read_urdf(tidy_text(urdf), options), urdf=urdf)
     except KinematicsError as error:
         raise KinematicsError(f"robot_description: {error}") from None
 

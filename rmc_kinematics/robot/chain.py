@@ -14,11 +14,11 @@ Rows = list[list[Any]]
 
 
 class Step(NamedTuple):
-    """A fixed transform, and then a turn about or a slide along z by `multiplier * q[index] + offset`."""
+    """A fixed transform, and then a turn about or a slide along z by `multiplier * q[column] + offset`."""
 
     before: Array
     slides: bool
-    index: int
+    column: int
     multiplier: float
     offset: float
 
@@ -32,7 +32,7 @@ def _then_fixed(rows: Rows, pose: Array) -> Rows:
 
 
 def _then_moved(m: Any, rows: Rows, step: Step, q: Components) -> Rows:
-    value = q[step.index] * step.multiplier + step.offset
+    value = q[step.column] * step.multiplier + step.offset
     if step.slides:
         return [[x, y, z, p + z * value] for x, y, z, p in rows]
     sine, cosine = m.sin(value), m.cos(value)
@@ -64,7 +64,7 @@ class Chain:
                 pending = pending @ inverse(joint.origin)
         self.after = pending
         # The places in q of the joints that move this chain.
-        self.indices = sorted({step.index for step in self.steps})
+        self.indices = sorted({step.column for step in self.steps})
 
     def _walk(self, m: Any, q: Components) -> tuple[Rows, list[Rows]]:
         """The end's pose, and for each step a frame whose z is the joint's axis."""
@@ -83,7 +83,7 @@ class Chain:
             x, y, z = (row[2] * step.multiplier for row in rows)
             u, v, w = (tip[3] - row[3] for tip, row in zip(end, rows))
             column = (x, y, z, 0.0, 0.0, 0.0) if step.slides else (y * w - z * v, z * u - x * w, x * v - y * u, x, y, z)
-            columns[step.index] = [total + part for total, part in zip(columns[step.index], column)]
+            columns[step.column] = [total + part for total, part in zip(columns[step.column], column)]
         return [entry for row in end for entry in row], columns
 
     @cached_property
@@ -129,5 +129,5 @@ class Chain:
 def _held(step: Step) -> Array:
     """The transform of a mimic joint whose multiplier is 0, so that it never moves."""
     pose = step.before.copy()
-    pose[:3] = _then_moved(Floats, pose[:3].tolist(), step._replace(index=0), [0.0])
+    pose[:3] = _then_moved(Floats, pose[:3].tolist(), step._replace(column=0), [0.0])
     return pose

@@ -34,7 +34,7 @@ def singular_values(jacobian: Array) -> Array:
     """Largest first. A frame that nothing moves has the single value 0."""
     if jacobian.shape[-1] == 0:
         return np.zeros(jacobian.shape[:-2] + (1,))
-    return np.linalg.svd(jacobian, compute_uv=False)
+    return np.asarray(np.linalg.svd(jacobian, compute_uv=False), dtype=float)
 
 
 def rank(values: Array) -> Any:

@@ -37,7 +37,7 @@ def _along(start: Array, end: Array, fraction: Array) -> Array:
 
 
 def slerp(q0: ArrayLike, q1: ArrayLike, t: ArrayLike) -> Array:
-    """q0 (q0^-1 q1)^t along the short arc, at constant speed. It keeps the sign of q0, and extrapolates past 0 and 1."""
+    """q0 (q0^-1 q1)^t along the short arc, at constant speed. It starts at q0 itself, and extrapolates."""
     start, end, fraction = quaternion_normalize(q0), quaternion_normalize(q1), as_finite(t, (), "t")
     common_batch(start.shape[:-1], end.shape[:-1], fraction.shape)
     return _along(start, np.where(quaternion_dot(start, end)[..., None] < 0.0, -end, end), fraction[..., None])

@@ -115,9 +115,7 @@ def _grid(delimiter: str, lines: list[Line], start: int) -> Grid:
             continue
         if is_header(line.cells[:MAX_COLUMNS]):
             raise SourceError(line.number, "a second DH table starts here; a file holds one robot")
-        if elsewhere or (delimiter == "|" and len(line.cells) == 1):
-            grid.prose.append(line)
-        elif _is_note(line):
+        if elsewhere or (delimiter == "|" and len(line.cells) == 1) or _is_note(line):
             grid.prose.append(line)
         elif not grid.rows and (joined := _with_unit_row(grid.header, line)):
             grid.header = joined

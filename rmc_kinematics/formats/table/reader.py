@@ -72,9 +72,10 @@ class _Reader:
             )
             if typed and "type" not in self.columns:
                 self.columns["type"] = self.columns.pop(role)
-            elif role == "joint" and not typed and not re.fullmatch(r"[\d\s.,>→-]+", cells[0]):
-                self.columns.setdefault(names, self.columns[role])
-            elif all(map(str.isidentifier, cells)) and len({*cells, "base_link"}) == len(cells) + 1:
+                continue
+            named_joints = role == "joint" and not typed and not re.fullmatch(r"[\d\s.,>→-]+", cells[0])
+            distinct_words = all(map(str.isidentifier, cells)) and len({*cells, "base_link"}) == len(cells) + 1
+            if named_joints or distinct_words:
                 self.columns.setdefault(names, self.columns[role])
 
     def _check_order(self) -> None:

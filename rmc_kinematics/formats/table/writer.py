@@ -58,13 +58,12 @@ def table_text(table: Table, suffix: str) -> str:
         return "".join(f"- {key} {value}\n" for key, value in facts) + "\n" + "\n".join(lines) + "\n"
     buffer = io.StringIO()
     padded = [fact + [""] * (len(header) - 2) for fact in facts]
-    # Quoting every name-bearing cell that holds any delimiter keeps it one cell whichever a spreadsheet splits at.
-    quoting = (
-        csv.QUOTE_ALL
-        if any(re.search("[;,|]", cell) for cells in padded + rows for cell in cells)
-        else csv.QUOTE_MINIMAL
+    # Quotes keep a name in one cell, at whichever sign a spreadsheet splits.
+    risky = any(re.search("[;,|]", cell) for cells in padded + rows for cell in cells)
+    delimiter = "," if suffix == ".csv" else "\t"
+    writer = csv.writer(
+        buffer, delimiter=delimiter, lineterminator="\n", quoting=csv.QUOTE_ALL if risky else csv.QUOTE_MINIMAL
     )
-    writer = csv.writer(buffer, delimiter="," if suffix == ".csv" else "\t", lineterminator="\n", quoting=quoting)
     writer.writerows([*padded, header, *rows])
     # Without the mark, Excel reads a CSV file in a legacy code page.
     return buffer.getvalue() if buffer.getvalue().isascii() else "\ufeff" + buffer.getvalue()

@@ -60,7 +60,7 @@ def _draw(links: dict[str, xml.Element], joint: Joint, width: float) -> None:
         _shape(links[joint.child], "rmc_revolute", np.zeros(3), axis, 1.7 * width, 2.0 * width)
 
 
-def _joint(root: xml.Element, joint: Joint, prefix: str, no_limit: float) -> None:
+def _joint(root: xml.Element, joint: Joint, prefix: str) -> None:
     kind = "continuous" if joint.kind == "revolute" and joint.limits == UNLIMITED else joint.kind
     element = xml.SubElement(root, "joint", name=joint.name, type=kind)
     xml.SubElement(element, "parent", link=prefix + joint.parent)
@@ -69,7 +69,7 @@ def _joint(root: xml.Element, joint: Joint, prefix: str, no_limit: float) -> Non
     if joint.moves:
         xml.SubElement(element, "axis", xyz=_text(joint.axis))
     if kind in ("revolute", "prismatic"):
-        lower, upper = (_text([math.copysign(no_limit, x) if math.isinf(x) else x]) for x in joint.limits)
+        lower, upper = (_text([math.copysign(NO_LIMIT, x) if math.isinf(x) else x]) for x in joint.limits)
         # URDF demands an effort and a velocity, and a DH table knows neither.
         xml.SubElement(element, "limit", lower=lower, upper=upper, effort="0", velocity="0")
     if mimic := joint.mimic:
@@ -89,8 +89,8 @@ def drawing_size(robot: Robot) -> float:
     return (tip if longest > 50.0 * tip > 0.05 else longest) or 1.0
 
 
-def urdf_text(robot: Robot, prefix: str = "", no_limit: float = NO_LIMIT) -> str:
-    """`prefix` goes before every link's name. `no_limit` is written for a limit that the robot does not have."""
+def urdf_text(robot: Robot, prefix: str = "") -> str:
+    """`prefix` goes before every link's name."""
     tree = tree_of(robot)
     if len(tree.roots) > 1:
         raise KinematicsError("the robot's floating or planar joints would be lost; convert its URDF file instead")
@@ -102,7 +102,7 @@ def urdf_text(robot: Robot, prefix: str = "", no_limit: float = NO_LIMIT) -> str
     _shape(links[robot.base_frame], "rmc_link", np.zeros(3), np.array([0.0, 0.0, 1.0]), 4.0 * width, 0.4 * width)
     for joint in tree.joints:
         _draw(links, joint, width)
-        _joint(root, joint, prefix, no_limit)
+        _joint(root, joint, prefix)
     xml.indent(root)
     return '<?xml version="1.0"?>\n' + xml.tostring(root, encoding="unicode") + "\n"
 

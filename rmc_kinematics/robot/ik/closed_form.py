@@ -29,13 +29,13 @@ def _unturn(vector: Vector, c: float, s: float, ca: float, sa: float) -> Vector:
     return x, y * ca + z * sa, z * ca - y * sa
 
 
-def _quartic_roots(squares: Sequence[Vector], rest: Vector) -> list[float]:
+def _quartic_roots(squares: Sequence[Array], rest: Array) -> list[float]:
     """The t for which sum(f(t)^2 for f in squares) = rest(t). A triple (a, b, c) stands for a cos t + b sin t + c.
 
     With z = exp(i t) that is a polynomial of degree 4, whose roots near the unit circle are returned.
     """
 
-    def in_z(f: Vector) -> Array:
+    def in_z(f: Array) -> Array:
         return np.array([0.5 * (f[0] - 1j * f[1]), f[2], 0.5 * (f[0] + 1j * f[1])])
 
     polynomial = sum(np.convolve(in_z(f), in_z(f)) for f in squares) - np.pad(in_z(rest), 1)
@@ -182,7 +182,7 @@ class ClosedForm:
         if a5:
             sine = np.array([-sa1 * point[1], sa1 * point[0], ca1 * point[2] - height]) / (sa4 * a5)
             cosine = np.array([sa1 * z[1], -sa1 * z[0], ca4 * self.ca[4] - ca1 * z[2]]) / (sa4 * self.sa[4])
-            shoulders = [(t, False) for t in _quartic_roots([sine, cosine], (0.0, 0.0, 1.0))]
+            shoulders = [(t, False) for t in _quartic_roots([sine, cosine], np.array([0.0, 0.0, 1.0]))]
         else:
             shoulders = self._shoulder(point, height, free[0])
         for t1, loose in shoulders:

@@ -99,8 +99,8 @@ def _scara(chain: Chain, frames: list[Array], end: Array) -> IdealArm | None:
     if not all(axes.parallel) or math.hypot(x, y) > NEAR or min(axes.length("a1"), axes.length("a2")) <= NEAR:
         return None
     axes.tilt = max(axes.tilt, math.hypot(x, y))
-    arm = axes.ideal("scara", [], [chain.steps[k].index for k in turning], False)
-    return replace(arm, slide=(chain.steps[sliding].index, math.copysign(1.0, z)))
+    arm = axes.ideal("scara", [], [chain.steps[k].column for k in turning], False)
+    return replace(arm, slide=(chain.steps[sliding].column, math.copysign(1.0, z)))
 
 
 def recognise(chain: Chain) -> IdealArm | None:
@@ -114,7 +114,7 @@ def recognise(chain: Chain) -> IdealArm | None:
         return _scara(chain, frames, end)
     if (len(steps), slides) != (6, 0):
         return None
-    indices = [step.index for step in steps]
+    indices = [step.column for step in steps]
     # Seen from its end, a chain is another chain, whose axes come in reverse order and point the other way.
     reverse = [inverse(end) @ frame @ screw_x(math.pi, 0.0) for frame in frames[::-1]]
     views = [(frames, end, indices, False), (reverse, inverse(end), indices[::-1], True)]

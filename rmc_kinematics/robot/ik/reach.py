@@ -41,7 +41,7 @@ class Reach:
             points = _tighten(points, np.array([frame[:3, 2] for frame in turning]))
         lengths = np.linalg.norm(np.diff(points, axis=0), axis=1).tolist()
         self._travel = sum(
-            max(abs(step.multiplier * bounds[step.index] + step.offset) for bounds in (limits.lower, limits.upper))
+            max(abs(step.multiplier * bounds[step.column] + step.offset) for bounds in (limits.lower, limits.upper))
             for step in chain.steps
             if step.slides
         )

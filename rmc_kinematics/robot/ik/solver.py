@@ -139,7 +139,8 @@ class Solver:
                 return _solved([(placed, goal.errors(placed))], f"1 solution after {search.iterations} iterations")
             passed = (name for name, a, b in zip(limits.names, placed, free) if abs(math.sin(0.5 * (a - b))) > 1e-12)
             status = "joint_limits"
-            why = f"blocked by joint limits: every solution{'' if certain else ' found'} passes one ({listed(passed)})"
+            which = "every solution" if certain else "every solution found"
+            why = f"blocked by joint limits: {which} passes a limit; the closest does so at {listed(passed)}"
         elif certain or outside or not self.chain.steps:
             status, why = "out_of_reach", "the pose is out of reach"
         else:

@@ -1,0 +1,15 @@
+# Every parameter of the node, with its default, except that a robot is chosen. Copy it, and then:
+#   ros2 launch rmc_kinematics kinematics.launch.py parameters:=my_parameters.yaml
+/**/rmc_kinematics:
+  ros__parameters:
+    robot: panda
+    robot_description: ""
+    convention: ""
+    length_unit: ""
+    angle_unit: ""
+    tip: ""
+    frame_prefix: ""
+    publish_frequency: 0.0
+    ignore_timestamp: false
+    publish_description: true
+    fast_path: true

@@ -1,0 +1,46 @@
+"""`publish_frequency`: the most updates a second for each joint."""
+
+from collections.abc import Sequence
+
+from .tf_output import Stamp
+
+Update = tuple[list[int], list[float]]
+
+
+class RateLimit:
+    """Time is the machine's steady clock, so no stamp and no simulated clock can block a joint."""
+
+    def __init__(self, frequency: float) -> None:
+        self._period = 1.0 / frequency
+        self._due: dict[int, float] = {}
+        self._held: dict[int, tuple[float, Stamp, float]] = {}
+
+    def _is_due(self, joint: int, now: float) -> bool:
+        due = self._due.get(joint, now)
+        if now < due:
+            return False
+        # Counting from when the update was due, not from when it came, keeps the rate whatever the input's rate is.
+        self._due[joint] = (due if now - due < self._period else now) + self._period
+        self._held.pop(joint, None)
+        return True
+
+    def admit(self, joints: Sequence[int], values: Sequence[float], stamp: Stamp, now: float) -> Update:
+        """The part of a message to publish now. The rest is held."""
+        admitted: Update = [], []
+        for joint, value in zip(joints, values):
+            if self._is_due(joint, now):
+                admitted[0].append(joint)
+                admitted[1].append(value)
+            else:
+                self._held[joint] = value, stamp, now
+        return admitted
+
+    def release(self, now: float) -> dict[Stamp, Update]:
+        """Held values that nothing newer has followed. Without this, TF would stop short of where the arm stopped."""
+        updates: dict[Stamp, Update] = {}
+        for joint, (value, stamp, since) in list(self._held.items()):
+            if now - since >= self._period and self._is_due(joint, now):
+                joints, values = updates.setdefault(stamp, ([], []))
+                joints.append(joint)
+                values.append(value)
+        return updates

@@ -1,0 +1,1 @@
+"""The services, and the thread that keeps them from delaying TF."""

@@ -1,0 +1,131 @@
+"""The services that need a robot: forward kinematics, the Jacobian and inverse kinematics."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from sensor_msgs.msg import JointState
+
+import rmc_kinematics.srv as srv
+
+from ...errors import KinematicsError, listed, unknown
+from ...robot.model import tree_of
+from ...spatial.arrays import Array, as_finite
+from ..messages import pose_from_msg, pose_msg
+from ..tf_output import header
+from ..tracker import Tracker
+from .thread import Handlers
+
+MAX_ITERATIONS = 20_000
+
+
+def _frame(tracker: Tracker, name: str, default: str) -> str:
+    """A frame of the robot, from its name with or without the prefix."""
+    prefixed = {tracker.prefix + frame: frame for frame in tracker.robot.frames}
+    if name and name not in prefixed and name not in tracker.robot.frames:
+        raise KinematicsError(unknown("frame", name, prefixed))
+    return prefixed.get(name, name) if name else default
+
+
+class _Configuration:
+    """The joint values of a request, filled up from the latest joint states. NaN marks what neither gives."""
+
+    def __init__(self, tracker: Tracker, names: Sequence[str], given: Sequence[float]) -> None:
+        self._robot, self._tree, state = tracker.robot, tree_of(tracker.robot), tracker.state
+        self._values = dict(zip(tracker.names, state.positions))
+        joints = self._robot.joint_names
+        names = names or (joints if len(given) else [])
+        if len(names) != len(given):
+            raise KinematicsError(f"{len(given)} values were given for {len(names)} joints: {listed(names)}")
+        if len(set(names)) != len(names):
+            raise KinematicsError("joint_names has a name more than once")
+        for name, value in zip(names, as_finite(given, (), "joint value").tolist()):
+            if name not in joints:
+                raise KinematicsError(unknown("joint", name, joints))
+            self._values[name] = value
+
+    def unknown(self, start: str, end: str) -> list[str]:
+        """The joints between two frames that have no value."""
+        up, down = self._tree.path(start, end)
+        needed = dict.fromkeys(self._tree.drive[joint.name].joint for joint in up + down if joint.moves)
+        return [name for name in needed if math.isnan(self._values[name])]
+
+    def q(self, start: str, end: str) -> Array:
+        """Every joint's value. Those between the two frames must be known, and the others are neutral if not."""
+        if missing := self.unknown(start, end):
+            raise KinematicsError(f"no joint state has come for {listed(missing)}; give the values in the request")
+        q = np.array([self._values[name] for name in self._robot.joint_names])
+        return np.where(np.isnan(q), self._robot.neutral, q)
+
+
+class KinematicsServices:
+    """A request works on the robot of the moment when it starts, whatever is reloaded meanwhile."""
+
+    def __init__(self, current: Callable[[], Tracker | None]) -> None:
+        self._current = current
+        self.handlers: Handlers = {
+            "forward_kinematics": (srv.ForwardKinematics, self._forward),
+            "jacobian": (srv.Jacobian, self._jacobian),
+            "inverse_kinematics": (srv.InverseKinematics, self._inverse),
+        }
+
+    def _tracker(self) -> Tracker:
+        tracker = self._current()
+        if tracker is None:
+            raise KinematicsError("the node has no robot; set its `robot` or `robot_description` parameter")
+        return tracker
+
+    def _forward(self, request: Any, response: Any) -> None:
+        tracker = self._tracker()
+        robot, state = tracker.robot, tracker.state
+        frame, origin = (
+            _frame(tracker, request.frame, robot.tip),
+            _frame(tracker, request.relative_to, robot.base_frame),
+        )
+        joints = _Configuration(tracker, request.joint_names, request.positions)
+        measured = tracker.known(state.positions, tracker.joints_between(origin, frame))
+        if measured is not None and not request.positions:
+            # As in TF, a mimic joint is where it was measured.
+            pose = tracker.measured.fk(measured, frame, origin)
+        else:
+            pose = robot.fk(joints.q(origin, frame), frame, origin)
+        response.pose.header = header((0, 0) if request.positions else state.stamp, tracker.prefix + origin)
+        response.pose.pose = pose_msg(pose)
+
+    def _jacobian(self, request: Any, response: Any) -> None:
+        tracker = self._tracker()
+        robot, force, torque = tracker.robot, request.wrench.force, request.wrench.torque
+        frame = _frame(tracker, request.frame, robot.tip)
+        q = _Configuration(tracker, request.joint_names, request.positions).q(robot.base_frame, frame)
+        wrench = force.x, force.y, force.z, torque.x, torque.y, torque.z
+        response.joint_names = robot.joint_names
+        response.jacobian = robot.jacobian(q, frame, local=request.local).ravel().tolist()
+        response.torques = robot.joint_torques(q, wrench, frame, local=request.local).tolist()
+        response.manipulability = float(robot.manipulability(q, frame))
+        response.condition_number = float(robot.condition_number(q, frame))
+        response.rank = int(robot.rank(q, frame))
+
+    def _inverse(self, request: Any, response: Any) -> None:
+        tracker = self._tracker()
+        robot, base = tracker.robot, tracker.robot.base_frame
+        frame, origin = _frame(tracker, request.frame, robot.tip), _frame(tracker, request.goal.header.frame_id, base)
+        if request.max_iterations > MAX_ITERATIONS:
+            raise KinematicsError(f"max_iterations is {request.max_iterations}, and the limit is {MAX_ITERATIONS}")
+        joints = _Configuration(tracker, request.joint_names, request.seed)
+        seed = joints.q(base, origin)
+        result = robot.ik(
+            robot.fk(seed, origin) @ pose_from_msg(request.goal.pose),
+            seed,
+            frame=frame,
+            mask=request.mask,
+            position_tolerance=request.position_tolerance,
+            orientation_tolerance=request.orientation_tolerance,
+            max_iterations=request.max_iterations,
+        )
+        response.success, response.status, response.message = result.success, result.status, result.message
+        if missing := joints.unknown(base, frame):
+            response.message += f" (no joint state has come for {listed(missing, 8)}, so the seed is neutral there)"
+        response.solutions = [JointState(name=robot.joint_names, position=q) for q in result.solutions.tolist()]
+        response.nearest = JointState(name=robot.joint_names, position=result.nearest.tolist())
+        response.position_error, response.orientation_error = result.position_error, result.orientation_error
