@@ -1,0 +1,7 @@
+"""`python -m rmc_kinematics` is `rmc`."""
+
+import sys
+
+from .cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,84 @@
+"""What the commands share: numbers with `pi`, the options that load a robot, and printing."""
+
+import argparse
+import json
+import re
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import numpy as np
+
+from ..errors import KinematicsError
+from ..formats.arithmetic import read_number
+from ..formats.load import read_source
+from ..formats.source import Options, Source
+from ..spatial.arrays import Array
+
+
+class Parser(argparse.ArgumentParser):
+    """Reads `-pi/2` and `-1e-3` as values, takes values between options, and fails with one line."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(allow_abbrev=False, **settings)
+
+    def _parse_optional(self, word: str) -> Any:
+        return super()._parse_optional(word) if re.match("-h$|--", word) else None
+
+    def error(self, message: str) -> NoReturn:
+        raise KinematicsError(f"{message} (see `{self.prog} --help`)")
+
+
+def numbers(words: Sequence[str], units: Sequence[str | None], what: str) -> list[float]:
+    """One number for each unit. Brackets and commas, as pasted from elsewhere, are passed over."""
+    parts = [part for word in words for part in re.split(r"[\[\],;]", word) if part.strip()]
+    if len(parts) != len(units) and len(words) == 1:
+        parts = " ".join(parts).split()
+    if len(parts) != len(units):
+        raise KinematicsError(f"{what} needs {len(units)} numbers, not {len(parts)}")
+    return [read_number(part, unit) for part, unit in zip(parts, units)]
+
+
+def add_robot_options(parser: argparse.ArgumentParser, convention_help: str = "") -> None:
+    unstated = "for a table that does not say"
+    parser.add_argument("--convention", metavar="modified|standard", help=convention_help or unstated)
+    parser.add_argument("--length-unit", metavar="m|cm|mm|in", help=unstated)
+    parser.add_argument("--angle-unit", metavar="deg|rad", help=unstated)
+    parser.add_argument("--tip", metavar="LINK", help="the frame at the end of the arm")
+
+
+def add_robot(parser: argparse.ArgumentParser, **settings: Any) -> None:
+    parser.add_argument("robot", metavar="ROBOT", help="a shipped robot's name, or a file", **settings)
+    add_robot_options(parser)
+
+
+def robot_options(arguments: argparse.Namespace) -> Options:
+    return Options(arguments.convention, arguments.length_unit, arguments.angle_unit, arguments.tip)
+
+
+def warn(messages: Sequence[str]) -> None:
+    for message in messages:
+        print(f"warning: {message}", file=sys.stderr)
+
+
+def load(arguments: argparse.Namespace) -> Source:
+    source = read_source(arguments.robot, robot_options(arguments))
+    warn(source.warnings)
+    return source
+
+
+def row(values: Any, digits: int = 10) -> str:
+    """Numbers for a person. `--json` has them in full."""
+    return "  ".join(f"{value:.{digits}f}".rstrip("0").removesuffix(".") for value in np.round(values, digits) + 0.0)
+
+
+def show(label: str, values: Array | Sequence[float]) -> None:
+    """A labelled vector, or a matrix with its columns lined up."""
+    cells = [row(line).split() for line in np.atleast_2d(values)]
+    width = max((len(cell) for line in cells for cell in line), default=0) * (len(cells) > 1)
+    for number, line in enumerate(cells):
+        print(f"{'' if number else label:<22}" + "  ".join(cell.rjust(width) for cell in line))
+
+
+def show_json(fields: dict[str, Any]) -> None:
+    print(json.dumps(fields, default=lambda value: value.tolist()))

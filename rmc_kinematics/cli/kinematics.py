@@ -1,0 +1,122 @@
+"""`rmc fk` and `rmc ik`."""
+
+import argparse
+import math
+import sys
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from ..errors import KinematicsError, listed, unknown
+from ..formats.arithmetic import read_number
+from ..robot.ik.solver import DEFAULT_ITERATIONS
+from ..robot.model import Robot
+from ..spatial.arrays import Array
+from ..spatial.conversions import quaternion_from_matrix
+from ..spatial.poses import make_pose
+from .arguments import add_robot, load, numbers, show, show_json, warn
+from .rotation import add_output_options, add_rotation_options, given_rotation, rotation_in
+
+_COMPONENTS = ("x", "y", "z", "rx", "ry", "rz")
+
+
+def _scales(robot: Robot, degrees: bool) -> Array:
+    """What takes each joint from the user's unit to radians or metres."""
+    return np.array([math.pi / 180.0 if degrees and kind != "prismatic" else 1.0 for kind in robot.joint_types])
+
+
+def joint_values(robot: Robot, words: Sequence[str], degrees: bool) -> Array:
+    units = ["m" if kind == "prismatic" else "deg" if degrees else "rad" for kind in robot.joint_types]
+    return numbers(words, units, f"{robot.name} ({listed(robot.joint_names)})") * _scales(robot, degrees)
+
+
+def show_pose(pose: Array, arguments: argparse.Namespace) -> None:
+    quaternion = quaternion_from_matrix(pose[:3, :3])
+    show("position (m)", pose[:3, 3])
+    show("quaternion (x y z w)", quaternion)
+    unit = "deg" if arguments.degrees else "rad"
+    show(f"euler {arguments.axes} ({unit})", rotation_in("euler", quaternion, arguments))
+
+
+def _fk(arguments: argparse.Namespace) -> None:
+    robot = load(arguments).robot
+    q = joint_values(robot, arguments.q, arguments.degrees)
+    frame, origin = arguments.frame or robot.tip, arguments.relative_to or robot.base_frame
+    pose = robot.fk(q, frame, origin)
+    quaternion = quaternion_from_matrix(pose[:3, :3])
+    euler = rotation_in("euler", quaternion, arguments)
+    outside = (q < robot.limits[:, 0] - 1e-9) | (q > robot.limits[:, 1] + 1e-9)
+    if outside.any():
+        warn([f"past their limits: {listed(name for name, out in zip(robot.joint_names, outside) if out)}"])
+    if arguments.json:
+        names = {"frame": frame, "relative_to": origin, "axes": arguments.axes, "degrees": arguments.degrees}
+        show_json({**names, "position": pose[:3, 3], "quaternion": quaternion, "euler": euler, "matrix": pose})
+        return
+    print(f"{frame} in {origin}")
+    show_pose(pose, arguments)
+    show("matrix", pose)
+
+
+def _mask(words: Sequence[str] | None, has_rotation: bool) -> list[bool]:
+    names = " ".join(words).replace(",", " ").lower().split() if words else _COMPONENTS[: 6 if has_rotation else 3]
+    if len(names) == 6 and set(names) <= {"0", "1"}:
+        names = [component for component, flag in zip(_COMPONENTS, names) if flag == "1"]
+    for name in names:
+        if name not in _COMPONENTS:
+            raise KinematicsError(unknown("component", name, _COMPONENTS))
+        if name.startswith("r") and not has_rotation:
+            raise KinematicsError(f"--mask has {name}, but the goal has no rotation")
+    return [component in names for component in _COMPONENTS]
+
+
+def _ik(arguments: argparse.Namespace) -> int:
+    robot, quaternion = load(arguments).robot, given_rotation(arguments)
+    result = robot.ik(
+        make_pose(numbers(arguments.position, ["m"] * 3, "--position"), quaternion=quaternion),
+        joint_values(robot, arguments.seed, arguments.degrees) if arguments.seed else None,
+        frame=arguments.frame,
+        mask=_mask(arguments.mask, quaternion is not None),
+        position_tolerance=read_number(arguments.position_tolerance, "m"),
+        orientation_tolerance=read_number(arguments.orientation_tolerance, "rad"),
+        max_iterations=arguments.max_iterations,
+    )
+    scales = _scales(robot, arguments.degrees)
+    solutions, nearest = result.solutions / scales, result.nearest / scales
+    if arguments.json:
+        joints = {"joint_names": robot.joint_names, "degrees": arguments.degrees}
+        show_json({**asdict(result), **joints, "solutions": solutions, "nearest": nearest})
+    else:
+        print(result.message, file=sys.stdout if result.success else sys.stderr)
+        print(f"{'joints':<22}{'  '.join(robot.joint_names)}")
+        show(*(("solutions", solutions) if result.success else ("nearest", nearest)))
+    return 0 if result.success else 1
+
+
+def add_commands(commands: Any) -> None:
+    text = "the pose of a frame for given joint values"
+    fk = commands.add_parser("fk", help=text, description=f"{text}: rmc fk ur5e 0 -pi/2 0 0 0 0")
+    add_robot(fk)
+    fk.add_argument("q", nargs="+", metavar="Q", help="a value for each joint, in radians and metres")
+    fk.add_argument("--frame", help="the frame to locate; the tip by default")
+    fk.add_argument("--relative-to", metavar="FRAME", help="the base frame by default")
+    add_output_options(fk)
+    fk.set_defaults(run=_fk)
+
+    text = "the joint values that reach a pose"
+    ik = commands.add_parser("ik", help=text, description=f"{text}: rmc ik ur5e --position 0.4 0.2 0.3 --rpy pi 0 0")
+    add_robot(ik)
+    ik.add_argument(
+        "--position", "--xyz", nargs="+", required=True, metavar="N", help="X Y Z in metres, in the base frame"
+    )
+    add_rotation_options(ik, required=False)
+    ik.add_argument("--seed", nargs="+", metavar="Q", help="solutions come nearest to this first")
+    ik.add_argument("--frame", help="the frame to bring to the goal; the tip by default")
+    ik.add_argument(
+        "--mask", nargs="+", metavar="C", help="what matters, from x y z rx ry rz; all that is given by default"
+    )
+    ik.add_argument("--position-tolerance", default="1e-9", metavar="M", help="in metres (1e-9)")
+    ik.add_argument("--orientation-tolerance", default="1e-9", metavar="RAD", help="in radians (1e-9)")
+    ik.add_argument("--max-iterations", type=int, default=DEFAULT_ITERATIONS, metavar="N", help="of a numerical search")
+    ik.set_defaults(run=_ik)

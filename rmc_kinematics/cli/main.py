@@ -1,0 +1,40 @@
+"""The `rmc` command: its parser, and the one place where errors become messages."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from .. import __version__
+from ..errors import KinematicsError
+from . import kinematics, robots, ros, rotation
+from .arguments import Parser
+
+
+def _parser() -> Parser:
+    parser = Parser(prog="rmc", description="Kinematics of robot arms, with or without ROS 2.")
+    parser.add_argument("--version", action="version", version=f"rmc {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for module in (ros, rotation, kinematics, robots):
+        module.add_commands(commands)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Status 0 for an answer, 1 for a good question that has none, and 2 for bad input."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        # What follows `node` belongs to ROS, with a `--` and repeats that argparse would take as its own.
+        if words[:1] == ["node"] and words[1:] not in (["-h"], ["--help"]):
+            return ros.node(words[1:])
+        arguments = _parser().parse_args(words)
+        status = arguments.run(arguments) or 0
+        sys.stdout.flush()
+        return status
+    except KinematicsError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141

@@ -1,0 +1,60 @@
+"""`rmc node`, `rmc demo` and `rmc setup`. ROS is imported only when one of them runs."""
+
+import argparse
+import math
+import os
+import signal
+from collections.abc import Sequence
+from typing import Any
+
+from ..errors import KinematicsError
+from ..formats.source import SETTINGS
+from ..ros.interfaces import build_interfaces, require_ros
+from .arguments import add_robot, load
+
+
+def node(ros_arguments: Sequence[str]) -> int:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: os._exit(0))
+    if ros_arguments and ros_arguments[0] != "--ros-args":
+        raise KinematicsError("rmc node takes only ROS arguments, as in: rmc node --ros-args -p robot:=panda")
+    require_ros()
+    from ..ros.node import main
+
+    return main(ros_arguments)
+
+
+def _demo(arguments: argparse.Namespace) -> None:
+    robot = load(arguments).robot
+    if arguments.domain_id is not None and not 0 <= arguments.domain_id <= 232:
+        raise KinematicsError("--domain-id must be from 0 to 232")
+    require_ros()
+    from ..ros.demo import run_demo
+
+    parameters = {name: value for name in ("robot", "tip", *SETTINGS) if (value := getattr(arguments, name))}
+    run_demo(robot, parameters, math.inf if arguments.forever else arguments.seconds, arguments.domain_id)
+
+
+def _setup(arguments: argparse.Namespace) -> None:
+    built = build_interfaces(arguments.force)
+    if not arguments.quiet:
+        print(f"The ROS interfaces are {'built' if built else 'up to date'}. Try: rmc demo")
+
+
+def add_commands(commands: Any) -> None:
+    text = "run the node: rmc node --ros-args -p robot:=panda"
+    commands.add_parser("node", help=text, description=text)
+
+    text = "run the node with a moving robot, and show its TF and a service call"
+    demo = commands.add_parser("demo", help=text, description=text)
+    add_robot(demo, nargs="?", default="panda")
+    demo.add_argument("--seconds", type=float, default=3.0, help="how long to go on (3)")
+    demo.add_argument("--forever", action="store_true", help="go on until Ctrl-C")
+    demo.add_argument("--domain-id", type=int, metavar="N", help="the ROS domain; a free one by default")
+    demo.set_defaults(run=_demo)
+
+    text = "build the ROS interfaces, once, after a pip install"
+    setup = commands.add_parser("setup", help=text, description=text)
+    setup.add_argument("--force", action="store_true", help="build even if they are up to date")
+    setup.add_argument("--quiet", action="store_true", help="say nothing if there is nothing to do")
+    setup.set_defaults(run=_setup)
