@@ -82,7 +82,9 @@ def plot(robot: Robot, q: Array, path: Path, overwrite: bool) -> None:
         _draw_frames(axes, list(poses.values()), 0.09 * span)
         names = [f"{number:>2}  {name}" for number, name in enumerate(poses)]
         text = "\n".join(names[:_MOST_NAMES] + ["..."] * (len(names) > _MOST_NAMES)).replace("$", r"\$")
-        figure.text(0.78, 0.88, text, va="top", family="monospace", fontsize=min(10.0, 280.0 / len(names[:_MOST_NAMES])))
+        figure.text(
+            0.78, 0.88, text, va="top", family="monospace", fontsize=min(10.0, 280.0 / len(names[:_MOST_NAMES]))
+        )
         figure.text(0.03, 0.95, robot.name.replace("$", r"\$"), fontsize=14)
         keys = [Line2D([], [], marker=marker, color="#f08c1a", linestyle="") for marker in "os"]
         figure.legend(keys, ["revolute", "prismatic"], loc="upper right", frameon=False, fontsize=9, ncol=2)

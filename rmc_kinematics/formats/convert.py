@@ -47,9 +47,7 @@ def _table_for(source: Source, kind: str, convention: str, chain_only: bool) -> 
         if whole and (kind == "yaml" or (table.tool is None and np.array_equal(table.base, IDENTITY))):
             return table
     derived = derive_table(source.robot, convention, _kept_frames(source, kind, chain_only), offsets=kind == "yaml")
-    if table is None:
-        return replace(derived, angle_unit="deg")
-    return replace(derived, length_unit=table.length_unit, angle_unit=table.angle_unit)
+    return replace(derived, length_unit=table.length_unit, angle_unit=table.angle_unit) if table else derived
 
 
 def _verify(original: Robot, written: Source) -> None:

@@ -58,6 +58,7 @@ def number_text(value: float, unit: str = "m", fractions_of_pi: bool = False) ->
             return f"{top}pi" + (f"/{share.denominator}" if share.denominator > 1 else "")
     for digits in range(20):
         text = f"{round(value / SCALE[unit], digits) + 0.0:.{digits}f}"
-        if abs(to_si(float(text), unit) - value) <= slack:
-            break
-    return text
+        # A short number is what was meant. One that is long anyway may as well be exact.
+        if abs(to_si(float(text), unit) - value) <= (slack if digits <= 10 else 1e-17):
+            return text
+    return repr(value / SCALE[unit])

@@ -20,7 +20,7 @@ class RateLimit:
         if now < due:
             return False
         # Counting from when the update was due, not from when it came, keeps the rate whatever the input's rate is.
-        self._due[joint] = (due if now - due < self._period else now) + self._period
+        self._due[joint] = (due if now - due < 2.0 * self._period else now) + self._period
         self._held.pop(joint, None)
         return True
 

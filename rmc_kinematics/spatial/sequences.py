@@ -34,6 +34,12 @@ def _hold(values: Array, valid: Any) -> Array:
     return np.take_along_axis(values, index[..., None], axis=-2)
 
 
+def _noise(q: Array) -> Array:
+    """How near to a singularity rounding alone can put each sample. It grows with the angle turned so far."""
+    travelled = _running(np.linalg.norm(np.diff(q, axis=-2), axis=-1, keepdims=True))
+    return LOCKED * (2.0 + 0.5 * travelled[..., 0])
+
+
 def align_signs(vectors: Array) -> Array:
     """Negate samples so that none points away from the one before it."""
     opposed = np.sum(vectors[..., 1:, :] * vectors[..., :-1, :], axis=-1, keepdims=True) < 0.0
@@ -52,10 +58,11 @@ def continuous_euler(quaternions: ArrayLike, axes: str = "sxyz", degrees: bool =
     """Euler angles that run on past their usual ranges. At gimbal lock the free angle keeps its last value."""
     code = euler_code(axes, degrees)
     turn = 2.0 * code.half_turn
-    angles = euler_from_quaternion(continuous_quaternions(quaternions), axes, degrees)
+    q = continuous_quaternions(quaternions)
+    angles = euler_from_quaternion(q, axes, degrees)
 
     left, right = (2, 0) if code.fixed_axes else (0, 2)
-    locked = code.lock_distance(np, angles[..., 1]) <= 2.0 * LOCKED
+    locked = code.lock_distance(np, angles[..., 1]) <= _noise(q)
     shift = _hold(angles, ~locked)[..., left] - angles[..., left]
     # At the lock the outer axes coincide, pointing the same way or opposite ways.
     same_way = angles[..., 1] < 0.25 * turn if code.repeated else code.parity * angles[..., 1] > 0.0
@@ -76,7 +83,7 @@ def continuous_axis_angle(quaternions: ArrayLike) -> tuple[Array, Array]:
     q = continuous_quaternions(quaternions)
     vector = q[..., :3]
     length = Arrays.length(*split(vector))[..., None]
-    turned = length > 2.0 * LOCKED
+    turned = length > _noise(q)[..., None]
     axis = np.where(turned, vector / np.where(turned, length, 1.0), [1.0, 0.0, 0.0])
     axis = align_signs(_hold(axis, turned[..., 0]))
     half = np.arctan2(np.sum(axis * vector, axis=-1, keepdims=True), q[..., 3:])

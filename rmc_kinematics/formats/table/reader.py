@@ -195,9 +195,10 @@ class _Reader:
         return bounds[0], bounds[1]
 
     def row(self, draft: _Draft, number: int, settings: Settings) -> Row:
-        name, frame = (read_name(self.text(draft.line, role), self.grid.delimiter) for role in ("name", "frame"))
+        cells = (self.text(draft.line, role) for role in ("name", "frame"))
+        name, frame = ("" if cell in ("-", "–", "—") else read_name(cell, self.grid.delimiter) for cell in cells)
         a, alpha, d, theta = (sum(map(settings.in_si, draft.terms[role]), 0.0) for role in DH_UNITS)
-        names = name if name not in ("", "-") else f"joint_{number}", frame or f"link_{number}"
+        names = name or f"joint_{number}", frame or f"link_{number}"
         direction = 1.0 if draft.kind == "fixed" else draft.direction
         return Row(*names, draft.kind or "fixed", a, alpha, d, theta, direction, self.limits(draft, settings))
 

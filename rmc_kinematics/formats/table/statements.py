@@ -21,7 +21,8 @@ _UNIT_STATEMENTS = re.compile(
     rf"(?: in |\s*[:=(\[]\s*| )({_UNITS}|in(?=\s*(?:$|[,;)\]])))"
     rf"|(?<![\d ]) ?[(\[,]\s*((?:{_UNIT})\s*(?:,|/|and| )\s*(?:{_UNIT}))(?![\w/])"
 )
-_NEGATION = re.compile(r"\b(?:not|non|no|never|unlike|than|instead|from|versus|vs|or)\b|n't")
+# A clause with one of these may name a convention that the table is not in.
+_DOUBT = re.compile(rf"\b(?:not|non|never|unlike|than|instead|versus|vs|or|from (?:the )?(?:{_CONVENTION}))\b|n't|\?")
 _NAMES = re.compile(r"(?i)\W*(robot name|base frame)\s*:\s*(.+)")
 
 
@@ -43,10 +44,9 @@ class Statements:
 
     def _read(self, text: str, number: int) -> None:
         for clause in re.split(r"[.;](?:\s|$)", text):
-            for match in _CONVENTIONS.finditer(clause):
-                if not _NEGATION.search(clause[max(match.start() - 25, 0) : match.start()]):
-                    word = next(filter(None, match.groups()))
-                    self._found.setdefault("convention", {}).setdefault(WORDS["convention"][word], number)
+            for match in () if _DOUBT.search(clause) else _CONVENTIONS.finditer(clause):
+                word = next(filter(None, match.groups()))
+                self._found.setdefault("convention", {}).setdefault(WORDS["convention"][word], number)
             for match in _UNIT_STATEMENTS.finditer(clause):
                 for word in re.findall(r"°|\w+", match[1] or match[2]):
                     if unit := UNIT_WORDS.get(word):

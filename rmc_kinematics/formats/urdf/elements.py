@@ -4,12 +4,13 @@ import re
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
+from ...robot.tree import MAX_JOINTS
 from ..files import MEGABYTE
 from ..source import SourceError
 
 MAX_SIZE = 8 * MEGABYTE
 MAX_DEPTH = 100
-MAX_ELEMENTS = 200_000
+MAX_ELEMENTS = 100_000
 
 
 @dataclass(slots=True)
@@ -32,15 +33,20 @@ def parse(text: str) -> tuple[Element, int | None]:
     """The root element, and the line of the first sign of xacro if there is any."""
     parser = expat.ParserCreate()
     stack = [Element("", {}, 0)]
-    count, xacro_line = 0, None
+    count, joints, xacro_line = 0, 0, None
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal count, xacro_line
+        nonlocal count, joints, xacro_line
         count += 1
+        joints += tag == "joint" and len(stack) == 2
         element = Element(tag, attributes, parser.CurrentLineNumber)
-        if count > MAX_ELEMENTS or len(stack) > MAX_DEPTH:
-            limit = f"{MAX_ELEMENTS} elements" if count > MAX_ELEMENTS else f"{MAX_DEPTH} levels of nesting"
-            raise SourceError(element.line, f"the XML has more than {limit}, which is the limit")
+        for amount, limit, what in (
+            (count, MAX_ELEMENTS, "elements"),
+            (joints, MAX_JOINTS, "joints"),
+            (len(stack), MAX_DEPTH, "levels of nesting"),
+        ):
+            if amount > limit:
+                raise SourceError(element.line, f"it has more than {limit} {what}, which is the limit")
         # Inside a link or a simulator's block, a leftover of xacro cannot change the kinematics.
         if xacro_line is None and tag.startswith("xacro:") and stack[-1].tag in ("robot", "joint"):
             xacro_line = element.line

@@ -8,7 +8,7 @@ from pathlib import Path
 from ...errors import KinematicsError, listed, quoted, unknown
 from ...robot.joint import IDENTITY, KINDS, Joint, Mimic
 from ...robot.model import Robot
-from ...robot.tree import MAX_JOINTS, JointError, Tree
+from ...robot.tree import JointError, Tree
 from ...spatial.arrays import Array
 from ...spatial.poses import make_pose
 from ..files import check_size
@@ -143,12 +143,9 @@ def read_urdf(text: str, options: Options, path: Path | None = None) -> Source:
         if link.required("name") in links:
             raise SourceError(link.line, f"the link {quoted(link.required('name'))} is defined twice")
         links[link.required("name")] = link.line
-    elements = root.all("joint")
-    if len(elements) > MAX_JOINTS:
-        raise SourceError(elements[MAX_JOINTS].line, f"there are more than {MAX_JOINTS} joints, which is the limit")
     warnings: list[str] = []
     joints, lines, loose = [], [], []
-    for element in elements:
+    for element in root.all("joint"):
         with at(element.line):
             joint = _joint(element, links, warnings)
         if joint.kind in _SKIPPED:

@@ -25,6 +25,8 @@ DEFAULT_ITERATIONS = 3000
 _CONSOLATION = 300
 # Configurations nearer to each other than this are one solution.
 _SAME = 1e-6
+# A solution this far past a limit may be there only by rounding, where a singularity amplifies it.
+_NUDGE = 1e-4
 
 Found = tuple[list[float], tuple[float, float]]
 
@@ -92,14 +94,16 @@ class Solver:
     ) -> tuple[list[Found], list[list[float]], bool]:
         """The solutions within limits, those outside, and whether a search might still find another."""
         limits, exact = self.limits, closed_form.arm.exact
-        found: list[Found] = []
+        # Near a singularity many configurations give the pose but for rounding. If the seed is one, it is the answer.
+        errors = goal.errors(seed)
+        found: list[Found] = [(seed, errors)] if max(errors) < 1e-13 and goal.met(errors) else []
         blocked, doubtful = [], False
         for q, singular in closed_form.solutions(goal.pose, seed):
             doubtful |= singular or not exact
             if not exact:
                 q = Search(goal, limits, self.reach.size, bounded=False).descend(q, progress=0.99).q
             placed, pushed = limits.place(q, seed)
-            if pushed > _SAME and not singular:
+            if pushed > _NUDGE and not singular:
                 blocked.append(q)
                 continue
             errors = goal.errors(placed)

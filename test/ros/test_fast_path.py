@@ -1,0 +1,136 @@
+"""Our reading and writing of bytes, against rclpy's own serializer."""
+
+import struct
+
+import numpy as np
+import pytest
+import rclpy.logging
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from rclpy.serialization import deserialize_message, serialize_message
+from sensor_msgs.msg import JointState
+from support import EVERY_KEY, close
+from support.rig import joint_state, matrix
+from tf2_msgs.msg import TFMessage
+
+import rmc_kinematics as rk
+from rmc_kinematics.robot.joint import Joint
+from rmc_kinematics.ros.joint_state_bytes import MAX_LAYOUTS, MAX_REMEMBERED, JointStateReader
+from rmc_kinematics.ros.log import QuietLog
+from rmc_kinematics.ros.rate_limit import RateLimit
+from rmc_kinematics.ros.tf_output import Edge, tf_bytes, tf_message
+from rmc_kinematics.ros.tracker import Tracker
+
+ROBOT = rk.load_robot(EVERY_KEY)
+LOG = QuietLog(rclpy.logging.get_logger("test"))
+texts = st.text(st.characters(min_codepoint=1, max_codepoint=0xD7FF), max_size=12)
+stamps = st.tuples(st.integers(-(2**31), 2**31 - 1), st.integers(0, 2**32 - 1))
+
+
+@st.composite
+def messages(draw):
+    names = draw(st.lists(st.sampled_from([*ROBOT.joint_names, "follow", "right"]) | texts, max_size=8))
+    numbers = st.lists(st.floats(), min_size=len(names), max_size=len(names)) | st.lists(st.floats(), max_size=9)
+    message = joint_state(names, [], draw(stamps))
+    for field in (message.position, message.velocity, message.effort):
+        field.extend(draw(numbers))
+    message.header.frame_id = draw(texts)
+    return message
+
+
+def check_reading(reading, message):
+    assert (reading.stamp, reading.names) == (
+        (message.header.stamp.sec, message.header.stamp.nanosec),
+        tuple(message.name),
+    )
+    np.testing.assert_array_equal(reading.positions, message.position)
+    np.testing.assert_array_equal(reading.velocities, message.velocity)
+
+
+@given(st.lists(messages(), min_size=1, max_size=3), texts.filter(str.isprintable))
+def test_both_paths_give_the_same_transforms(sent, prefix):
+    fast, slow, tracker = JointStateReader(), JointStateReader(fast=False), Tracker(ROBOT, prefix, LOG)
+    for message in sent:
+        data = serialize_message(message)
+        fast.read(data)
+        outputs = []
+        for reading in (fast.read(data), slow.read(data)):
+            check_reading(reading, message)
+            if len(message.name) == len(message.position):
+                plan, values = tracker.take(reading, reading.stamp, 0.0)
+                output = (tf_bytes if reading.prepared else tf_message)(plan.edges, values, reading.stamp)
+                outputs.append(deserialize_message(output, TFMessage) if reading.prepared else output)
+        assert fast.read(data).prepared
+        assert not slow.read(data).prepared
+        assert outputs[:1] == outputs[1:]
+        assert all(np.isfinite(matrix(t.transform)).all() for output in outputs for t in output.transforms)
+
+
+@given(
+    st.lists(st.tuples(texts, texts, st.sampled_from(["revolute", "prismatic"]), st.floats(-9, 9)), max_size=5), stamps
+)
+def test_prepared_bytes_for_any_frame_names(joints, stamp):
+    origin, axis = rk.make_pose([1, 2, 3], rotvec=[0.3, -2, 1]), np.array([2, -3, 6]) / 7
+    edges = [
+        Edge(Joint("j", kind, parent, child, origin, tuple(axis.tolist())), "") for parent, child, kind, _ in joints
+    ]
+    values = [joint[3] for joint in joints]
+    message = deserialize_message(tf_bytes(edges, values, stamp), TFMessage)
+    assert message == tf_message(edges, values, stamp)
+    for stamped, (_, _, kind, value) in zip(message.transforms, joints):
+        close(
+            matrix(stamped.transform),
+            origin @ rk.make_pose(**{"position" if kind == "prismatic" else "rotvec": axis * value}),
+        )
+
+
+@settings(max_examples=500)
+@given(messages(), st.data())
+def test_garbled_bytes_are_refused_or_read_as_rclpy_reads_them(message, data):
+    reader, good = JointStateReader(), serialize_message(message)
+    reader.read(good)
+    garbled = bytearray(good)
+    for _ in range(data.draw(st.integers(1, 3))):
+        garbled[data.draw(st.integers(0, len(good) - 1))] = data.draw(st.integers(0, 255))
+    try:
+        reading = reader.read(bytes(garbled))
+    except rk.KinematicsError:
+        reading, garbled = reader.read(good), good
+    check_reading(reading, deserialize_message(bytes(garbled), JointState))
+
+
+def test_every_cut_is_refused():
+    reader, message = JointStateReader(), joint_state(["a", "bcd"], [1, 2], velocities=[3, 4])
+    message.effort = [5.0, 6.0]
+    data = serialize_message(message)
+    reader.read(data)
+    for length in range(data.rindex(struct.pack("<d", 6.0)) + 8):
+        with pytest.raises(rk.KinematicsError):
+            reader.read(data[:length])
+
+
+def test_big_endian_goes_through_rclpy():
+    data = struct.pack(">4xiI I1s3x I I2s2x I d I I", 7, 8, 1, b"", 1, 2, b"a", 1, 0.25, 0, 0)
+    reader = JointStateReader()
+    for _ in range(2):
+        reading = reader.read(data)
+        check_reading(reading, joint_state(["a"], [0.25], (7, 8)))
+        assert not reading.prepared
+
+
+def test_caches_stay_bounded_when_the_names_keep_changing():
+    reader, tracker = JointStateReader(), Tracker(ROBOT, "", LOG)
+    for count in range(1000):
+        name = str(count) * (1 if count < 900 else 10_000)
+        plan, values = tracker.take(
+            reader.read(serialize_message(joint_state([name, "turn"], [0, count]))), (1, 0), 0.0
+        )
+        assert (values, len(plan.edges)) == ([count], 1)
+        assert max(len(reader.layouts), len(tracker.plans)) <= MAX_LAYOUTS
+    assert sum(layout.size for layout in reader.layouts) <= MAX_REMEMBERED
+
+
+@pytest.mark.parametrize(("sent", "limit"), [(1000, 30), (100, 80), (50, 50), (20, 50)])
+def test_the_rate_limit_keeps_its_rate_under_jitter(sent, limit, rng):
+    rate, times = RateLimit(limit), (np.arange(10 * sent) + rng.uniform(-0.3, 0.3, 10 * sent)) / sent
+    assert abs(sum(len(rate.admit([0], [0.0], (1, 0), now)[0]) for now in times) - 10 * min(sent, limit)) <= 2

@@ -1,0 +1,39 @@
+"""Files past each limit: for each name, a function that makes the text, and a word of the refusal."""
+
+_YAML = "convention: modified\nlength_unit: m\nangle_unit: rad\njoints:\n"
+_CSV = "a(i-1) [m],alpha(i-1) [rad],d [m],theta [rad]\n"
+_JOINT = '<link name="l{1}"/><joint name="j{0}" type="fixed"><parent link="l{0}"/><child link="l{1}"/></joint>\n'
+
+
+def _aliases():
+    return "a0: &a0 [x, x]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(12))
+
+
+def _entities():
+    entities = "".join(f'<!ENTITY e{i + 1} "{f"&e{i};" * 10}">' for i in range(10))
+    return f'<!DOCTYPE robot [<!ENTITY e0 "x">{entities}]><robot name="&e10;"/>'
+
+
+OVERSIZED = {
+    "large.yaml": (lambda: _YAML + "#" * 1_000_000, "1 MB"),
+    "large.csv": (lambda: _CSV + " " * 1_000_000, "1 MB"),
+    "large.urdf": (lambda: "<robot>" + " " * 8_000_000, "8 MB"),
+    "joints.yaml": (lambda: _YAML + "  - {a: 1}\n" * 2001, "2000"),
+    "values.yaml": (lambda: _YAML + "  - {a: 1}\n" * 80_000, "100000 values"),
+    "joints.csv": (lambda: _CSV + "1,0,0,q\n" * 15_000, "2000"),
+    "lines.md": (lambda: "|a|b|c|\n" * 100_000, "20000 lines"),
+    "joints.urdf": (lambda: f"<robot>{''.join(_JOINT.format(i, i + 1) for i in range(40_000))}</robot>", "2000"),
+    "elements.urdf": (lambda: "<robot>" + "<a/>" * 1_000_000, "100000 elements"),
+    "nested.yaml": (lambda: "a: " + "[" * 500_000, "nested"),
+    "nested.urdf": (lambda: "<a>" * 1_000_000, "nesting"),
+    "aliases.yaml": (_aliases, "aliases"),
+    "recursive.yaml": (lambda: "joints: &a [*a]", "alias"),
+    "entities.urdf": (_entities, "entities"),
+    "entities.xacro": (_entities, "entities"),
+    "external.urdf": (lambda: '<!DOCTYPE robot SYSTEM "other.dtd"><robot/>', "entities"),
+    "power.yaml": (lambda: _YAML + "  - {a: 9**9**9}", "larger than"),
+    "power.csv": (lambda: _CSV + "9^9^9,0,0,q1", "larger than"),
+    "power.xacro": (lambda: '<robot name="${9**9**9}"/>', "power"),
+    "brackets.yaml": (lambda: _YAML + "  - a: " + "(" * 50 + "1" + ")" * 50, "nested"),
+    "long.csv": (lambda: _CSV + "1+" * 50_000 + "1,0,0,q1", "200 characters"),
+}

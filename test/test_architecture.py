@@ -1,0 +1,62 @@
+"""The layout is the architecture, and the public names are a promise."""
+
+import ast
+import re
+import subprocess
+import sys
+
+import pytest
+from support import DATA, ROOT
+
+import rmc_kinematics as rk
+
+PACKAGE = ROOT / "rmc_kinematics"
+LAYERS = {"spatial": 1, "robot": 2, "formats": 3, "ros": 4, "cli": 5}
+MODULES = sorted(path.relative_to(PACKAGE) for path in PACKAGE.glob("*/**/*.py"))
+
+
+def imports(module):
+    for node in ast.walk(ast.parse((PACKAGE / module).read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            start = ["rmc_kinematics", *module.parts[: -node.level]] if node.level else []
+            yield from (start + (node.module.split(".") if node.module else []) + [alias.name] for alias in node.names)
+
+
+def test_imports_point_one_way():
+    crossings = {
+        (module.parts[0], name[1])
+        for module in MODULES
+        for name in imports(module)
+        if name[0] == "rmc_kinematics" and name[1] in LAYERS
+    }
+    assert ("formats", "robot") in crossings
+    assert [(user, used) for user, used in crossings if LAYERS[used] > LAYERS[user]] == []
+
+
+def test_only_the_ros_layer_imports_ros():
+    ros = re.compile(r"rclpy|\w+_(msgs|interfaces)|rmc_kinematics\.(srv|msg)")
+    assert {module.parts[0] for module in MODULES for name in imports(module) if ros.match(".".join(name))} == {"ros"}
+
+
+def test_the_library_and_the_command_load_no_optional_package():
+    program = "import sys, rmc_kinematics.cli.main as m; m.main(['check', 'panda']); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
+    assert "yaml" in loaded
+    assert not {"rclpy", "scipy", "matplotlib", "xacro"} & set(loaded)
+
+
+def test_released_names_stay():
+    assert set((DATA / "public-names.txt").read_text().split()) <= set(rk.__all__)
+    assert all(hasattr(rk, name) for name in rk.__all__)
+
+
+@pytest.mark.parametrize("name", rk.__all__)
+def test_every_public_name_is_documented(name):
+    assert getattr(rk, name).__doc__
+    assert "_from_" in name or name in "".join(path.read_text() for path in (ROOT / "docs").glob("*.md"))
+
+
+def test_the_two_versions_agree():
+    assert f"<version>{rk.__version__}</version>" in (ROOT / "package.xml").read_text()
