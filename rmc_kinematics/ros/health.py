@@ -22,7 +22,8 @@ class Health:
     def __init__(self, topic: str, log: QuietLog, now: float) -> None:
         self._topic, self._log = topic, log
         self.received = self.dropped = 0
-        # The joints and the publisher's sequence number of the latest messages.
+        # While the topic has several publishers: the joints and the sequence number of the latest messages.
+        self.shared_topic = False
         self.recent: deque[tuple[frozenset[int], int | None]] = deque(maxlen=5000)
         self.foreign: tuple[str, ...] = ()
         self._reported = now, 0, 0
@@ -35,7 +36,7 @@ class Health:
         self._last: dict[int, tuple[frozenset[int], int | None]] = {}
         self._clashes: deque[Counter[int]] = deque(maxlen=_MEMORY)
 
-    def _contested(self, publishers: int) -> list[int]:
+    def _contested(self) -> list[int]:
         """The joints that two publishers send.
 
         rclpy does not say who sent a message, but one publisher's sequence numbers only rise. A restart takes
@@ -43,7 +44,7 @@ class Health:
         if it sends another set of joints.
         """
         clashes: Counter[int] = Counter()
-        for message in self.recent if publishers > 1 else ():
+        for message in self.recent:
             joints, number = message
             for joint in joints:
                 before, earlier = self._last.get(joint, (joints, -1))
@@ -53,12 +54,12 @@ class Health:
         self.recent.clear()
         self._clashes.append(clashes)
         total = sum(self._clashes, Counter[int]())
-        return sorted(joint for joint, count in total.items() if count > 1) if publishers > 1 else []
+        return sorted(joint for joint, count in total.items() if count > 1) if self.shared_topic else []
 
     def _missing(self, tracker: Tracker, now: float) -> list[str]:
-        positions = tracker.state.positions
-        missing = [j for j in tracker.independent if now - tracker.heard[j] > STALE or math.isnan(positions[j])]
-        silent = [tracker.names[joint] for joint in missing if now - tracker.heard[joint] > STALE]
+        positions, _, heard, _ = tracker.state
+        missing = [j for j in tracker.independent if now - heard[j] > STALE or math.isnan(positions[j])]
+        silent = [tracker.names[joint] for joint in missing if now - heard[joint] > STALE]
         if silent and now - self._since >= 0.9 * STALE:
             other = f"; its messages name {listed(self.foreign, 8)}" if self.foreign else ""
             self._log.warn("waiting", f"waiting for joint states on {self._topic} for {listed(silent)}{other}")
@@ -66,6 +67,7 @@ class Health:
 
     def report(self, tracker: Tracker | None, publishers: int, now: float, in_full: bool) -> DiagnosticStatus:
         """`in_full` adds the nearness to a singularity, which is not worth computing for nobody."""
+        self.shared_topic = publishers > 1
         then, received, dropped = self._reported
         self._reported = now, self.received, self.dropped
         values = {"rate": f"{(self.received - received) / max(now - then, 1e-3):.1f}", "messages dropped": self.dropped}
@@ -75,12 +77,12 @@ class Health:
             lists = {
                 "missing joints": self._missing(tracker, now),
                 "limits passed": [tracker.names[joint] for joint in sorted(tracker.passed_limits)],
-                "joints with two publishers": [tracker.names[joint] for joint in self._contested(publishers)],
+                "joints with two publishers": [tracker.names[joint] for joint in self._contested()],
             }
             tracker.passed_limits.clear()
             if rivals := lists["joints with two publishers"]:
                 self._log.warn("rivals", f"two publishers on {self._topic} send the same joints: {listed(rivals)}")
-            values["age"] = f"{now - max(tracker.heard, default=now):.3f}"
+            values["age"] = f"{now - max(tracker.state.heard, default=now):.3f}"
             values.update({key: listed(names) if names else "" for key, names in lists.items()})
             problems += [f"{key}: {listed(names, 8)}" for key, names in lists.items() if names]
             q = tracker.known(tracker.state.positions, tracker.tip_joints)

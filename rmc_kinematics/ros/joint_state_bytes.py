@@ -1,13 +1,13 @@
 """Reading serialized `sensor_msgs/JointState` messages without building message objects.
 
 A driver sends the same names every time, so the place of every number is the same too. The first message of each
-layout goes through rclpy. Later ones that match it in everything but the numbers are unpacked in one call.
+layout goes through rclpy. Later ones that match it in everything but the numbers are unpacked directly.
 """
 
 import struct
 from collections import deque
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
@@ -20,16 +20,12 @@ MAX_REMEMBERED = 1_000_000
 
 _BYTE_ORDERS = {b"\0\0": ">", b"\0\1": "<"}
 _ENCAPSULATION = 4
+_STAMP: Any = struct.Struct("<4xiI").unpack_from
 
 
-class Reading(NamedTuple):
-    """`prepared` says that the message had a known layout."""
-
-    stamp: tuple[int, int]
-    names: tuple[str, ...]
-    positions: Sequence[float]
-    velocities: Sequence[float]
-    prepared: bool
+# The stamp, the names, the positions, the velocities, and whether the message had a known layout.
+# A plain tuple, because a named one takes as long to build as the message takes to read.
+Reading = tuple[tuple[int, int], tuple[str, ...], Sequence[float], Sequence[float], bool]
 
 
 class _Layout:
@@ -40,28 +36,24 @@ class _Layout:
             raise KinematicsError("it is not in CDR encoding")
         self.order, self.size = _BYTE_ORDERS[data[:2]], len(data)
         self._data, self._offset = data, 0
-        # Two struct formats over the same bytes: what must stay the same, and the numbers. Padding is in neither.
-        self._fixed, self._numbers = [self.order], [self.order]
-        self._take(2, fixed="2s")
-        self._take(2)
-        self._take(8, numbers="iI")
+        # The runs of bytes that must stay the same, with their offsets. Padding may hold anything, and is left out.
+        self.fixed: list[tuple[bytes, int]] = []
+        self._take(2, fixed=True)
+        self._take(10)
         self._take(self._count() - 1)
         self._terminator()
-        names = [self._name() for _ in range(self._count())]
-        self.names = tuple(name.decode(errors="replace") for name in names)
-        self.split = 2 + self._doubles(wanted=True)
-        self._doubles(wanted=True)
-        self._doubles(wanted=False)
-        self.fixed, self.numbers = struct.Struct("".join(self._fixed)), struct.Struct("".join(self._numbers))
-        self.expected = self.fixed.unpack_from(data)
-        del self._data, self._fixed, self._numbers
+        self.names = tuple(self._name().decode(errors="replace") for _ in range(self._count()))
+        self.positions, self.velocities, _ = self._doubles(), self._doubles(), self._doubles()
+        del self._data
 
-    def _take(self, size: int, fixed: str = "", numbers: str = "") -> bytes:
+    def _take(self, size: int, fixed: bool = False) -> bytes:
         start, self._offset = self._offset, self._offset + size
         if size < 0 or self._offset > self.size:
             raise KinematicsError("it is cut off or garbled")
-        self._fixed.append(fixed or f"{size}x")
-        self._numbers.append(numbers or f"{size}x")
+        if fixed:
+            adjoins = self.fixed and self.fixed[-1][1] + len(self.fixed[-1][0]) == start
+            first = self.fixed.pop()[1] if adjoins else start
+            self.fixed.append((self._data[first : self._offset], first))
         return self._data[start : self._offset]
 
     def _align(self, size: int) -> None:
@@ -69,26 +61,27 @@ class _Layout:
 
     def _count(self) -> int:
         self._align(4)
-        return struct.unpack(self.order + "I", self._take(4, fixed="I"))[0]
+        return struct.unpack(self.order + "I", self._take(4, fixed=True))[0]
 
     def _terminator(self) -> None:
-        if self._take(1, fixed="B") != b"\0":
+        if self._take(1, fixed=True) != b"\0":
             raise KinematicsError("a string in it does not end")
 
     def _name(self) -> bytes:
         length = self._count() - 1
-        name = self._take(length, fixed=f"{length}s")
+        name = self._take(length, fixed=True)
         self._terminator()
         if b"\0" in name:
             raise KinematicsError("a name in it is garbled")
         return name
 
-    def _doubles(self, wanted: bool) -> int:
+    def _doubles(self) -> Callable[[bytes], tuple[float, ...]]:
+        """What unpacks the next sequence from a message of this layout."""
         count = self._count()
-        if count:
-            self._align(8)
-            self._take(8 * count, numbers=f"{count}d" if wanted else "")
-        return count
+        self._align(8 if count else 1)
+        start = self._offset
+        self._take(8 * count)
+        return struct.Struct(f"<{start}x{count}d").unpack_from
 
 
 class JointStateReader:
@@ -101,9 +94,11 @@ class JointStateReader:
 
     def read(self, data: bytes) -> Reading:
         for layout in self._by_size.get(len(data), ()):
-            if layout.fixed.unpack_from(data) == layout.expected:
-                numbers = layout.numbers.unpack_from(data)
-                return Reading(numbers[:2], layout.names, numbers[2 : layout.split], numbers[layout.split :], True)
+            for run, offset in layout.fixed:
+                if not data.startswith(run, offset):
+                    break
+            else:
+                return _STAMP(data), layout.names, layout.positions(data), layout.velocities(data), True
         # The check comes first, because rclpy allocates whatever a garbled length asks for.
         layout = _Layout(data)
         try:
@@ -113,7 +108,7 @@ class JointStateReader:
         names, stamp = tuple(message.name), message.header.stamp
         if self._fast and layout.order == "<" and layout.names == names:
             self._remember(layout)
-        return Reading((stamp.sec, stamp.nanosec), names, message.position, message.velocity, False)
+        return (stamp.sec, stamp.nanosec), names, message.position, message.velocity, False
 
     def _remember(self, layout: _Layout) -> None:
         self.layouts.append(layout)

@@ -63,11 +63,11 @@ class KinematicsNode(Node):
             self._switch(self._source, self._settings["frame_prefix"])
         else:
             self.get_logger().info("no robot is set, so only the conversion services will answer")
-        self._limit_rate()
 
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(1.0, self._report, clock=steady)
-        self.create_timer(0.1, self._release_held, clock=steady)
+        self._release_timer = self.create_timer(0.1, self._release_held, clock=steady)
+        self._limit_rate()
         self.add_on_set_parameters_callback(self._on_parameters)
         if hasattr(self, "add_pre_set_parameters_callback"):  # not on Humble
             self.add_pre_set_parameters_callback(parameters.clear_other_source)
@@ -94,8 +94,10 @@ class KinematicsNode(Node):
             return
         try:
             reading = self._reader.read(data)
-            stamp = reading.stamp if reading.stamp != (0, 0) else self._now()
-            plan, values = tracker.take(reading, stamp, now)
+            stamp, names, _, _, known_layout = reading
+            if stamp == (0, 0):
+                stamp = self._now()
+            plan, joints, values = tracker.take(reading, stamp, now)
         except KinematicsError as error:
             health.dropped += 1
             kind = "".join(filter(str.isalpha, str(error)))[:40]
@@ -103,25 +105,29 @@ class KinematicsNode(Node):
             return
         if not values:
             health.dropped += bool(plan.sent or plan.repeated)
-            health.foreign = () if plan.sent else reading.names[:9]
+            health.foreign = () if plan.sent else names[:9]
             return
-        health.recent.append((plan.sent, info.get("publication_sequence_number")))
-        edges = plan.edges
+        if health.shared_topic:
+            health.recent.append((plan.sent, info.get("publication_sequence_number")))
         if self._rate_limit:
-            joints, values = self._rate_limit.admit(plan.joints, values, stamp, now)
-            edges = [tracker.edges[joint] for joint in joints]
-        if edges:
-            self._outputs.transforms(edges, values, stamp, reading.prepared)
-            if plan.moves_tip:
-                self._outputs.tool(tracker, stamp)
+            joints, values = self._rate_limit.admit(joints, values, stamp, now)
+        if known_layout and len(joints) == len(plan.joints):
+            if plan.prepared is None:
+                plan.prepared = tracker.prepared(joints)
+            self._outputs.tf.publish(plan.prepared.fill(values, stamp))
+        elif joints:
+            self._outputs.transforms(tracker, joints, values, stamp)
+        if now >= self._outputs.next_look and joints and plan.moves_tip:
+            self._outputs.tool(tracker, stamp, now)
 
     def _release_held(self) -> None:
         if self._rate_limit and (tracker := self._tracker):
-            updates = self._rate_limit.release(monotonic())
+            now = monotonic()
+            updates = self._rate_limit.release(now)
             for stamp, (joints, values) in updates.items():
-                self._outputs.transforms([tracker.edges[joint] for joint in joints], values, stamp, False)
+                self._outputs.transforms(tracker, joints, values, stamp)
             if updates:
-                self._outputs.tool(tracker, tracker.state.stamp)
+                self._outputs.tool(tracker, tracker.state.stamp, now)
 
     def _report(self) -> None:
         heard = self._diagnostics.get_subscription_count() > 0
@@ -146,6 +152,7 @@ class KinematicsNode(Node):
     def _limit_rate(self) -> None:
         frequency = 0.0 if self._settings["ignore_timestamp"] else self._settings["publish_frequency"]
         self._rate_limit = RateLimit(frequency) if frequency else None
+        (self._release_timer.reset if frequency else self._release_timer.cancel)()
 
     def _on_parameters(self, changed: list[Parameter]) -> SetParametersResult:
         changes = {parameter.name: parameter.value for parameter in changed if parameter.name in self._settings}

@@ -31,10 +31,10 @@ def new_executor() -> Any:
     return EventsExecutor()
 
 
-def spin(executor: Any, stop: threading.Event) -> None:
+def spin(executor: Any, stop: threading.Event, seconds: float = _SPIN_SECONDS) -> None:
     """Spin until `stop` is set. The EventsExecutor's plain `spin` burns a core and delivers nothing in some builds."""
     while not stop.is_set():
-        executor.spin_until_future_complete(Future(), timeout_sec=_SPIN_SECONDS)
+        executor.spin_until_future_complete(Future(), timeout_sec=seconds)
 
 
 def with_message_info(callback: Callable[[Any, dict[str, Any]], None]) -> Callable[..., None]:
@@ -46,9 +46,8 @@ def with_message_info(callback: Callable[[Any, dict[str, Any]], None]) -> Callab
 
     def adapter(message: Any, info: dict[str, Any] | None = None) -> None:
         if type(message) is tuple:
-            callback(*message)
-        else:
-            callback(message, info or {})
+            message, info = message
+        callback(message, info or {})
 
     adapter.__signature__ = inspect.signature(callback)  # type: ignore[attr-defined]
     return adapter

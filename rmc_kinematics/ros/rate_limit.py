@@ -4,7 +4,11 @@ from collections.abc import Sequence
 
 from .tf_output import Stamp
 
-Update = tuple[list[int], list[float]]
+Update = tuple[tuple[int, ...], tuple[float, ...]]
+
+
+def _update(values: dict[int, float]) -> Update:
+    return tuple(values), tuple(values.values())
 
 
 class RateLimit:
@@ -26,21 +30,18 @@ class RateLimit:
 
     def admit(self, joints: Sequence[int], values: Sequence[float], stamp: Stamp, now: float) -> Update:
         """The part of a message to publish now. The rest is held."""
-        admitted: Update = [], []
+        admitted = {}
         for joint, value in zip(joints, values):
             if self._is_due(joint, now):
-                admitted[0].append(joint)
-                admitted[1].append(value)
+                admitted[joint] = value
             else:
                 self._held[joint] = value, stamp, now
-        return admitted
+        return _update(admitted)
 
     def release(self, now: float) -> dict[Stamp, Update]:
         """Held values that nothing newer has followed. Without this, TF would stop short of where the arm stopped."""
-        updates: dict[Stamp, Update] = {}
+        updates: dict[Stamp, dict[int, float]] = {}
         for joint, (value, stamp, since) in list(self._held.items()):
             if now - since >= self._period and self._is_due(joint, now):
-                joints, values = updates.setdefault(stamp, ([], []))
-                joints.append(joint)
-                values.append(value)
-        return updates
+                updates.setdefault(stamp, {})[joint] = value
+        return {stamp: _update(values) for stamp, values in updates.items()}

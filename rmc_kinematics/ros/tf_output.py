@@ -2,7 +2,7 @@
 
 import struct
 from collections.abc import Sequence
-from math import cos, sin
+from typing import Any
 
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import TransformStamped
@@ -10,13 +10,13 @@ from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
 from ..robot.joint import Joint
+from ..robot.unroll import unroll
 from ..spatial import formulas
+from ..spatial.components import Components, Floats
 from ..spatial.conversions import quaternion_from_matrix
 from .messages import build_transform
 
 Stamp = tuple[int, int]
-
-_START = struct.Struct("<4sI")
 
 
 def header(stamp: Stamp, frame: str) -> Header:
@@ -33,40 +33,48 @@ class Edge:
 
     def __init__(self, joint: Joint, prefix: str) -> None:
         self.parent, self.child = prefix + joint.parent, prefix + joint.child
-        rotation = quaternion_from_matrix(joint.origin[:3, :3]).tolist()
-        turned = formulas.product(rotation, (*joint.axis, 0.0))
-        self._turning = (*joint.origin[:3, 3].tolist(), *rotation, *turned)
+        self._position = joint.origin[:3, 3].tolist()
+        self._rotation = quaternion_from_matrix(joint.origin[:3, :3]).tolist()
+        self._turned = formulas.product(self._rotation, (*joint.axis, 0.0))
         self._slide = (joint.origin[:3, :3] @ joint.axis).tolist() if joint.slides else None
-        self.names = _cdr_string(self.parent) + _cdr_string(self.child)
-        # Doubles lie at multiples of 8. The first transform starts at 4, after the count, and every other at 0.
-        self.pack_first, self.pack_later = (
-            struct.Struct(f"<iI{len(self.names)}s{(start + len(self.names)) % 8}x7d").pack for start in (4, 0)
-        )
 
-    def at(self, value: float) -> tuple[float, ...]:
-        """Translation and quaternion. A turn is origin * (axis sin(value / 2), cos(value / 2))."""
-        px, py, pz, x, y, z, w, tx, ty, tz, tw = self._turning
+    def at(self, m: Any, value: Any) -> Components:
+        """Translation and quaternion, as a formula. A turn is origin * (axis sin(value / 2), cos(value / 2))."""
         if self._slide:
-            sx, sy, sz = self._slide
-            return px + sx * value, py + sy * value, pz + sz * value, x, y, z, w
-        c, s = cos(0.5 * value), sin(0.5 * value)
-        return px, py, pz, c * x + s * tx, c * y + s * ty, c * z + s * tz, c * w + s * tw
+            return *(start + value * step for start, step in zip(self._position, self._slide)), *self._rotation
+        half = 0.5 * value
+        c, s = m.cos(half), m.sin(half)
+        return *self._position, *(c * start + s * end for start, end in zip(self._rotation, self._turned))
 
 
-def tf_bytes(edges: Sequence[Edge], values: Sequence[float], stamp: Stamp) -> bytes:
-    sec, nanosec = stamp
-    parts = [_START.pack(b"\0\1\0\0", len(edges))]
-    for edge, value in zip(edges, values):
-        pack = edge.pack_later if len(parts) > 1 else edge.pack_first
-        parts.append(pack(sec, nanosec, edge.names, *edge.at(value)))
-    return b"".join(parts)
+class PreparedTf:
+    """The serialized message of some joints, laid out once. Filling it takes one unrolled formula and one `pack`."""
+
+    def __init__(self, edges: Sequence[Edge]) -> None:
+        count, layout = len(edges), "<8s"
+        names = [_cdr_string(edge.parent) + _cdr_string(edge.child) for edge in edges]
+        for index, text in enumerate(names):
+            # Doubles lie at multiples of 8. The first transform starts at 4, after the count, and every other at 0.
+            layout += f"iI{len(text)}s{(len(text) + 4 * (index == 0)) % 8}x7d"
+
+        def fields(m: Any, given: Components) -> Components:
+            stamp, values, (start, *texts) = given[:2], given[2 : 2 + count], given[2 + count :]
+            return [start, *(x for edge, q, text in zip(edges, values, texts) for x in (*stamp, text, *edge.at(m, q)))]
+
+        self._texts = struct.pack("<4sI", b"\0\1\0\0", count), *names
+        self._fields, self._pack = unroll(fields, 3 + 2 * count), struct.Struct(layout).pack
+
+    def fill(self, values: tuple[float, ...], stamp: Stamp) -> bytes:
+        return self._pack(*self._fields(Floats, stamp + values + self._texts))
 
 
 def tf_message(edges: Sequence[Edge], values: Sequence[float], stamp: Stamp) -> TFMessage:
     return TFMessage(
         transforms=[
             TransformStamped(
-                header=header(stamp, edge.parent), child_frame_id=edge.child, transform=build_transform(*edge.at(value))
+                header=header(stamp, edge.parent),
+                child_frame_id=edge.child,
+                transform=build_transform(*edge.at(Floats, value)),
             )
             for edge, value in zip(edges, values)
         ]

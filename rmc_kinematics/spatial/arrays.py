@@ -12,18 +12,18 @@ from ..errors import KinematicsError, quoted
 Array = NDArray[np.float64]
 Shape = tuple[int, ...]
 
-_FLOAT = np.dtype(np.float64)
+FLOAT = np.dtype(np.float64)
 
 
 def as_array(value: ArrayLike, shape: Shape, what: str) -> Array:
     """`value` as real numbers whose last axes are `shape`. It may be the caller's own array: never write to it."""
     try:
         array = np.asarray(value)
-        if array.dtype is not _FLOAT:
+        if array.dtype is not FLOAT:
             kind = array.dtype.kind
             if kind not in "fiub" and not (kind == "O" and all(isinstance(item, Real) for item in array.flat)):
                 raise TypeError
-            array = array.astype(_FLOAT)
+            array = array.astype(FLOAT)
     except (TypeError, ValueError, OverflowError):
         raise KinematicsError(f"{what} must be a regular array of real numbers, not {quoted(value)}") from None
     if array.shape != shape and array.shape[array.ndim - len(shape) :] != shape:
@@ -75,6 +75,6 @@ def join(components: Sequence[Any]) -> Array:
 
 def read_only(value: ArrayLike) -> Array:
     """A copy that cannot be written to."""
-    array = np.array(value, dtype=_FLOAT)
+    array = np.array(value, dtype=FLOAT)
     array.flags.writeable = False
     return array

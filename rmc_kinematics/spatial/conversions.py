@@ -4,13 +4,14 @@ A quaternion is (..., 4) as x, y, z, w, and comes back with w >= 0. A matrix is 
 (..., 3), in the order of `axes`. A rotation vector is (..., 3). `degrees` applies to Euler angles alone.
 """
 
+from numpy import array, ndarray
 from numpy.typing import ArrayLike
 
 from ..errors import KinematicsError, unknown
 from . import formulas
-from .arrays import Array, Shape, as_array, common_batch, join, split
-from .components import Formula, run
-from .euler import CODES, euler_code
+from .arrays import FLOAT, Array, Shape, as_array, common_batch, join, split
+from .components import Floats, Formula, Refusal, run_batch
+from .euler import euler_code
 
 
 class Form:
@@ -24,12 +25,17 @@ QUATERNION = Form("quaternion", (4,), formulas.read_quaternion, formulas.write_q
 MATRIX = Form("rotation matrix", (3, 3), formulas.read_matrix, formulas.write_matrix)
 ROTVEC = Form("rotation vector", (3,), formulas.read_rotvec, formulas.write_rotvec)
 AXIS_ANGLE = Form("axis and angle", (4,), formulas.read_axis_angle, formulas.write_axis_angle)
-_EULER = {
-    code: Form("Euler angles", (3,), code.read, code.write)
-    for code in (euler_code(name, degrees) for name in CODES for degrees in (False, True))
-}
+_EULER: dict[tuple[str, bool], Form] = {}
 
 FORM_NAMES = ("quaternion", "matrix", "euler", "rotvec", "axis_angle")
+
+
+def _euler(axes: str, degrees: bool) -> Form:
+    try:
+        return _EULER[axes, degrees]
+    except (KeyError, TypeError):
+        code = euler_code(axes, degrees)
+    return _EULER.setdefault((axes, degrees), Form("Euler angles", (3,), code.read, code.write))
 
 
 def form_named(name: str, axes: str = "sxyz", degrees: bool = False) -> Form:
@@ -37,14 +43,24 @@ def form_named(name: str, axes: str = "sxyz", degrees: bool = False) -> Form:
     if name not in FORM_NAMES:
         raise KinematicsError(unknown("form of rotation", name, FORM_NAMES))
     if name == "euler":
-        return _EULER[euler_code(axes, degrees)]
+        return _euler(axes, degrees)
     return {"quaternion": QUATERNION, "matrix": MATRIX, "rotvec": ROTVEC, "axis_angle": AXIS_ANGLE}[name]
 
 
 def convert(value: ArrayLike, source: Form, target: Form) -> Array:
     """Check `value` as `source`, and write it as `target`."""
-    read, write, shape, what = source.read, target.write, source.shape, source.what
-    return run(lambda m, item: write(m, read(m, item)), as_array(value, shape, what), shape, target.shape, what)
+    shape = source.shape
+    # One float64 array is the usual argument, and for it the general route would cost as much as the formulas.
+    if type(value) is ndarray and value.shape == shape and value.dtype is FLOAT:
+        try:
+            numbers = target.write(Floats, source.read(Floats, (value if shape != (3, 3) else value.ravel()).tolist()))
+            return array(numbers) if target is not MATRIX else array(numbers).reshape(3, 3)
+        except Refusal as refusal:
+            raise refusal.explain(source.what, value) from None
+    checked = as_array(value, shape, source.what)
+    if checked.shape == shape:
+        return convert(checked, source, target)
+    return run_batch(lambda m, item: target.write(m, source.read(m, item)), checked, shape, target.shape, source.what)
 
 
 def _pack(axis: ArrayLike, angle: ArrayLike) -> Array:
@@ -64,7 +80,7 @@ def quaternion_from_matrix(matrix: ArrayLike) -> Array:
 
 def quaternion_from_euler(euler: ArrayLike, axes: str = "sxyz", degrees: bool = False) -> Array:
     """The unit quaternion of Euler angles."""
-    return convert(euler, _EULER[euler_code(axes, degrees)], QUATERNION)
+    return convert(euler, _euler(axes, degrees), QUATERNION)
 
 
 def quaternion_from_rotvec(rotvec: ArrayLike) -> Array:
@@ -84,7 +100,7 @@ def matrix_from_quaternion(quaternion: ArrayLike) -> Array:
 
 def matrix_from_euler(euler: ArrayLike, axes: str = "sxyz", degrees: bool = False) -> Array:
     """The rotation matrix of Euler angles."""
-    return convert(euler, _EULER[euler_code(axes, degrees)], MATRIX)
+    return convert(euler, _euler(axes, degrees), MATRIX)
 
 
 def matrix_from_rotvec(rotvec: ArrayLike) -> Array:
@@ -99,22 +115,22 @@ def matrix_from_axis_angle(axis: ArrayLike, angle: ArrayLike) -> Array:
 
 def euler_from_quaternion(quaternion: ArrayLike, axes: str = "sxyz", degrees: bool = False) -> Array:
     """The Euler angles of a quaternion, which is normalised."""
-    return convert(quaternion, QUATERNION, _EULER[euler_code(axes, degrees)])
+    return convert(quaternion, QUATERNION, _euler(axes, degrees))
 
 
 def euler_from_matrix(matrix: ArrayLike, axes: str = "sxyz", degrees: bool = False) -> Array:
     """The Euler angles of a matrix, which is repaired if it has drifted."""
-    return convert(matrix, MATRIX, _EULER[euler_code(axes, degrees)])
+    return convert(matrix, MATRIX, _euler(axes, degrees))
 
 
 def euler_from_rotvec(rotvec: ArrayLike, axes: str = "sxyz", degrees: bool = False) -> Array:
     """The Euler angles of a rotation vector."""
-    return convert(rotvec, ROTVEC, _EULER[euler_code(axes, degrees)])
+    return convert(rotvec, ROTVEC, _euler(axes, degrees))
 
 
 def euler_from_axis_angle(axis: ArrayLike, angle: ArrayLike, axes: str = "sxyz", degrees: bool = False) -> Array:
     """The Euler angles of a turn by `angle` radians about `axis`."""
-    return convert(_pack(axis, angle), AXIS_ANGLE, _EULER[euler_code(axes, degrees)])
+    return convert(_pack(axis, angle), AXIS_ANGLE, _euler(axes, degrees))
 
 
 def rotvec_from_quaternion(quaternion: ArrayLike) -> Array:
@@ -129,7 +145,7 @@ def rotvec_from_matrix(matrix: ArrayLike) -> Array:
 
 def rotvec_from_euler(euler: ArrayLike, axes: str = "sxyz", degrees: bool = False) -> Array:
     """The rotation vector, no longer than pi, of Euler angles."""
-    return convert(euler, _EULER[euler_code(axes, degrees)], ROTVEC)
+    return convert(euler, _euler(axes, degrees), ROTVEC)
 
 
 def rotvec_from_axis_angle(axis: ArrayLike, angle: ArrayLike) -> Array:
@@ -149,7 +165,7 @@ def axis_angle_from_matrix(matrix: ArrayLike) -> tuple[Array, Array]:
 
 def axis_angle_from_euler(euler: ArrayLike, axes: str = "sxyz", degrees: bool = False) -> tuple[Array, Array]:
     """The unit axis, and the angle in [0, pi], of Euler angles."""
-    return _unpack(convert(euler, _EULER[euler_code(axes, degrees)], AXIS_ANGLE))
+    return _unpack(convert(euler, _euler(axes, degrees), AXIS_ANGLE))
 
 
 def axis_angle_from_rotvec(rotvec: ArrayLike) -> tuple[Array, Array]:
@@ -159,4 +175,4 @@ def axis_angle_from_rotvec(rotvec: ArrayLike) -> tuple[Array, Array]:
 
 def euler_from_euler(euler: ArrayLike, axes: str = "sxyz", to_axes: str = "sxyz", degrees: bool = False) -> Array:
     """The same rotation in another Euler code."""
-    return convert(euler, _EULER[euler_code(axes, degrees)], _EULER[euler_code(to_axes, degrees)])
+    return convert(euler, _euler(axes, degrees), _euler(to_axes, degrees))

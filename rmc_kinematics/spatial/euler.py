@@ -44,10 +44,13 @@ class EulerCode:
         else:
             left, middle, right = angles
         m.require(left * 0.0 + middle * 0.0 + right * 0.0 == 0.0, NOT_FINITE)
-        half, parity, sin, cos = self._to_half_angle, self.parity, m.sin, m.cos
+        half, parity = self._to_half_angle, self.parity
+        sin, cos = m.sin, m.cos
         left, middle, right = left * half, middle * half, right * half
-        sl, cl, sm, cm, sr, cr = sin(left), cos(left), sin(middle), cos(middle), sin(right), cos(right)
-        cc, cs, sc, ss = cl * cr, cl * sr, sl * cr, sl * sr
+        sl, sm, sr = sin(left), sin(middle), sin(right)
+        cl, cm, cr = cos(left), cos(middle), cos(right)
+        cc, cs = cl * cr, cl * sr
+        sc, ss = sl * cr, sl * sr
         if self.repeated:
             vector = cm * (sc + cs), sm * (cc + ss), parity * sm * (sc - cs)
             w = cm * (cc - ss)
@@ -67,7 +70,8 @@ class EulerCode:
         """
         i, j, k = self.indices
         parity, atan2, repeated = self.parity, m.atan2, self.repeated
-        u, v, t, w = q[i], q[j], parity * q[k], q[3]
+        u, v = q[i], q[j]
+        t, w = parity * q[k], q[3]
         a, b, c, d = (w, u, v, t) if repeated else (w + v, u + t, w - v, u - t)
         first, second = a * a + b * b, c * c + d * d
         off_lock = 2.0 * m.sqrt(first * second)
@@ -78,7 +82,8 @@ class EulerCode:
             no_sum, no_difference = locked & (first < second), locked & (first >= second)
             a, b = m.where(no_sum, c, a), m.where(no_sum, -d, b)
             c, d = m.where(no_difference, a, c), m.where(no_difference, -b, d)
-        ac, bd, bc, ad = a * c, b * d, b * c, a * d
+        ac, bd = a * c, b * d
+        bc, ad = b * c, a * d
         left = atan2(bc + ad, ac - bd)
         right = atan2(bc - ad if repeated else parity * (bc - ad), ac + bd)
         if m.any((left < _MINUS_PI) | (right < _MINUS_PI)):

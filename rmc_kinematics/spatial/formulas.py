@@ -94,9 +94,12 @@ def repair_matrix(m: Any, r: Components) -> Components:
 def read_rotation(m: Any, r: Components) -> Components:
     """The quaternion of a matrix that is known to be a rotation: the row of 4 q q^T with the largest diagonal."""
     a, b, c, d, e, f, g, h, i = r
-    plus, minus, total, difference = 1.0 + i, 1.0 - i, a + e, a - e
-    xx, yy, zz, ww = minus + difference, minus - difference, plus - total, plus + total
-    xy, xz, yz, xw, yw, zw = b + d, c + g, f + h, h - f, c - g, d - b
+    plus, minus = 1.0 + i, 1.0 - i
+    total, difference = a + e, a - e
+    xx, yy = minus + difference, minus - difference
+    zz, ww = plus - total, plus + total
+    xy, xz, yz = b + d, c + g, f + h
+    xw, yw, zw = h - f, c - g, d - b
     return m.best((ww, xx, yy, zz), ((xw, yw, zw, ww), (xx, xy, xz, xw), (xy, yy, yz, yw), (xz, yz, zz, zw)))
 
 
@@ -111,7 +114,8 @@ def write_matrix(m: Any, q: Components) -> Components:
     square = outer + inner
     scale = 2.0 / square
     sx, sy, sz = scale * x, scale * y, scale * z
-    xy, xz, yz, xw, yw, zw = sx * y, sx * z, sy * z, sx * w, sy * w, sz * w
+    xy, xz, yz = sx * y, sx * z, sy * z
+    xw, yw, zw = sx * w, sy * w, sz * w
     return (
         (along + across) / square, xy - zw, xz + yw,
         xy + zw, (along - across) / square, yz - xw,

@@ -128,7 +128,7 @@ def test_plot(rmc, write, tmp_path):
     red, green, blue = np.moveaxis(matplotlib.image.imread(tmp_path / "a.png")[..., :3], -1, 0)
     for axis, others in ((red, green + blue), (green, red + blue), (blue, red + green)):
         assert np.sum(axis > others) > 200
-    rmc("plot", write("a.yaml", robot_text([{"a": 1, "frame": "$<b>$"}])), "a.svg")
+    rmc("plot", write("a.yaml", robot_text([{"d": 1, "frame": "$<b>$"}])), "a.svg")
     labels = {" ".join((element.text or "").split()) for element in xml.parse(tmp_path / "a.svg").iter()}
     assert {"x0", "y1", "z1", "1 $<b>$"} <= labels
 

@@ -65,8 +65,8 @@ Prismatic,0.1,0.035,3*pi/2,0
 fixed,0.08,0,0,0
 Source: our own measurements
 """,
-    "unit row.tsv": "# modified DH\nJoint\tr\talpha\td\toffset\n\tmm\tdeg\tmm\tdeg\nR\t0\t0\t400\t0\nR\t25\t-90\t0\t-90\n"
-    "R\t315\t0\t0\t0\nP\t35\t-90\t100\t0\nF\t0\t0\t80\t0\n",
+    "unit row.tsv": "# modified DH\nJoint\tr\talpha\td\toffset\n\tmm\tdeg\tmm\tdeg\n"
+    "R\t0\t0\t400\t0\nR\t25\t-90\t0\t-90\nR\t315\t0\t0\t0\nP\t35\t-90\t100\t0\nF\t0\t0\t80\t0\n",
     "toolbox.csv": """sep=;
 convention: modified
 j;theta;d_m;a_m;alpha_deg;offset
@@ -135,7 +135,8 @@ def test_ranges(cell, write):
 
 
 def test_limit_columns_and_names(write):
-    text = f"Name;Link;{HEAD};q_min [rad];Upper limit [rad];Max speed\n007;upper;0;0;0;q1;-1;2;9\n'=x;fore;0;0;0;q2;;1,5;9\n"
+    text = f"Name;Link;{HEAD};q_min [rad];Upper limit [rad];Max speed\n"
+    text += "007;upper;0;0;0;q1;-1;2;9\n'=x;fore;0;0;0;q2;;1,5;9\n"
     robot = rk.load_robot(write("a.csv", text))
     assert (robot.joint_names, robot.frames) == (["007", "=x"], ("base_link", "upper", "fore"))
     close(robot.limits, [[-1, 2], [-np.inf, 1.5]])

@@ -18,7 +18,8 @@ XACRO = """<robot name="x" xmlns:xacro="http://www.ros.org/wiki/xacro">
 </robot>"""
 PART = """<robot xmlns:xacro="http://www.ros.org/wiki/xacro"><xacro:macro name="part" params="n">
   <link name="l${n}"/>
-  <joint name="j${n}" type="continuous"><parent link="l${n - 1}"/><child link="l${n}"/><origin xyz="${n / 2} 0 0"/></joint>
+  <joint name="j${n}" type="continuous"><parent link="l${n - 1}"/><child link="l${n}"/>
+  <origin xyz="${n / 2} 0 0"/></joint>
 </xacro:macro></robot>"""
 
 
@@ -97,6 +98,11 @@ def test_refusals(old, new, words, write):
 def test_a_misspelt_element_is_reported(write):
     with pytest.warns(rk.KinematicsWarning, match="<orgin>"):
         rk.load_robot(write("a.urdf", GRIPPER.replace("<origin", "<orgin", 1)))
+
+
+def test_a_mimic_of_nothing_is_reported_and_moves_by_itself(write):
+    with pytest.warns(rk.KinematicsWarning, match="'right' mimics 'lft'"):
+        assert "right" in rk.load_robot(write("a.urdf", GRIPPER.replace('joint="left"', 'joint="lft"'))).joint_names
 
 
 def check_urdf():

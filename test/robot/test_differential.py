@@ -53,7 +53,7 @@ def test_velocities_stay_bounded_and_continuous_through_a_singularity():
     q = np.tile([0.3, -1, 0, 0.4, 1, 0], (4001, 1))
     q[:, 2] = np.linspace(-0.2, 0.2, 4001)
     rates = robot.joint_velocities(q, [1, 0, 0, 0, 0, 0])
-    assert 50 > np.abs(np.diff(rates, axis=0)).max() * 100
+    assert np.abs(np.diff(rates, axis=0)).max() * 100 < 50
     assert 20 < np.linalg.norm(rates, axis=1).max() <= 100
     assert np.abs(robot.joint_velocities(q, [1, 0, 0, 0, 0, 0], damping=0)).max() > 1000
     with refused("damping"):

@@ -1,4 +1,4 @@
-"""These tests talk to real processes over DDS. Without ROS they fail under `./run test` or in CI, and else are left out."""
+"""Real processes over DDS. Without ROS these tests fail under `./run test` or in CI, and else are left out."""
 
 import importlib.util
 import os

@@ -18,7 +18,7 @@ from rmc_kinematics.robot.joint import Joint
 from rmc_kinematics.ros.joint_state_bytes import MAX_LAYOUTS, MAX_REMEMBERED, JointStateReader
 from rmc_kinematics.ros.log import QuietLog
 from rmc_kinematics.ros.rate_limit import RateLimit
-from rmc_kinematics.ros.tf_output import Edge, tf_bytes, tf_message
+from rmc_kinematics.ros.tf_output import Edge, PreparedTf, tf_message
 from rmc_kinematics.ros.tracker import Tracker
 
 ROBOT = rk.load_robot(EVERY_KEY)
@@ -39,12 +39,10 @@ def messages(draw):
 
 
 def check_reading(reading, message):
-    assert (reading.stamp, reading.names) == (
-        (message.header.stamp.sec, message.header.stamp.nanosec),
-        tuple(message.name),
-    )
-    np.testing.assert_array_equal(reading.positions, message.position)
-    np.testing.assert_array_equal(reading.velocities, message.velocity)
+    stamp, names, positions, velocities, _ = reading
+    assert (stamp, names) == ((message.header.stamp.sec, message.header.stamp.nanosec), tuple(message.name))
+    np.testing.assert_array_equal(positions, message.position)
+    np.testing.assert_array_equal(velocities, message.velocity)
 
 
 @given(st.lists(messages(), min_size=1, max_size=3), texts.filter(str.isprintable))
@@ -53,17 +51,16 @@ def test_both_paths_give_the_same_transforms(sent, prefix):
     for message in sent:
         data = serialize_message(message)
         fast.read(data)
-        outputs = []
-        for reading in (fast.read(data), slow.read(data)):
-            check_reading(reading, message)
-            if len(message.name) == len(message.position):
-                plan, values = tracker.take(reading, reading.stamp, 0.0)
-                output = (tf_bytes if reading.prepared else tf_message)(plan.edges, values, reading.stamp)
-                outputs.append(deserialize_message(output, TFMessage) if reading.prepared else output)
-        assert fast.read(data).prepared
-        assert not slow.read(data).prepared
-        assert outputs[:1] == outputs[1:]
-        assert all(np.isfinite(matrix(t.transform)).all() for output in outputs for t in output.transforms)
+        quick, careful = fast.read(data), slow.read(data)
+        assert (quick[-1], careful[-1]) == (True, False)
+        check_reading(quick, message)
+        check_reading(careful, message)
+        if len(message.name) == len(message.position):
+            _, joints, values = tracker.take(quick, quick[0], 0.0)
+            prepared = deserialize_message(tracker.prepared(joints).fill(values, quick[0]), TFMessage)
+            _, joints, values = tracker.take(careful, careful[0], 0.0)
+            assert prepared == tf_message([tracker.edges[joint] for joint in joints], values, careful[0])
+            assert all(np.isfinite(matrix(stamped.transform)).all() for stamped in prepared.transforms)
 
 
 @given(
@@ -75,7 +72,7 @@ def test_prepared_bytes_for_any_frame_names(joints, stamp):
         Edge(Joint("j", kind, parent, child, origin, tuple(axis.tolist())), "") for parent, child, kind, _ in joints
     ]
     values = [joint[3] for joint in joints]
-    message = deserialize_message(tf_bytes(edges, values, stamp), TFMessage)
+    message = deserialize_message(PreparedTf(edges).fill(tuple(values), stamp), TFMessage)
     assert message == tf_message(edges, values, stamp)
     for stamped, (_, _, kind, value) in zip(message.transforms, joints):
         close(
@@ -115,17 +112,17 @@ def test_big_endian_goes_through_rclpy():
     for _ in range(2):
         reading = reader.read(data)
         check_reading(reading, joint_state(["a"], [0.25], (7, 8)))
-        assert not reading.prepared
+        assert not reading[-1]
 
 
 def test_caches_stay_bounded_when_the_names_keep_changing():
     reader, tracker = JointStateReader(), Tracker(ROBOT, "", LOG)
     for count in range(1000):
         name = str(count) * (1 if count < 900 else 10_000)
-        plan, values = tracker.take(
+        _, joints, values = tracker.take(
             reader.read(serialize_message(joint_state([name, "turn"], [0, count]))), (1, 0), 0.0
         )
-        assert (values, len(plan.edges)) == ([count], 1)
+        assert (joints, values) == ((0,), (count,))
         assert max(len(reader.layouts), len(tracker.plans)) <= MAX_LAYOUTS
     assert sum(layout.size for layout in reader.layouts) <= MAX_REMEMBERED
 

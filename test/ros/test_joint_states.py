@@ -156,6 +156,15 @@ def test_publish_frequency_keeps_its_rate_for_each_joint(rig, stamp):
         assert 0.8 * expected <= sum(frame in children(message.transforms) for message in rig.tf) <= expected + 5
 
 
+def test_a_rate_limit_set_while_running_still_delivers_the_last_value(rig):
+    rig.start(robot="panda")
+    assert rig.set(publish_frequency=2).successful
+    for second in range(1, 6):
+        rig.send(NAMES, Q, (second, 0))
+    rig.wait(lambda: len(rig.tf) == 2)
+    assert [seconds(message.transforms[0]) for message in rig.tf] == [1, 5]
+
+
 def test_ignore_timestamp_turns_the_rate_limit_off(rig):
     rig.start(robot="panda", publish_frequency=0.001, ignore_timestamp=True)
     assert [seconds(rig.exchange(NAMES, Q, (n, 0))[0]) for n in (1, 2, 3)] == [1, 2, 3]

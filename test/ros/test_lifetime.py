@@ -166,7 +166,7 @@ def test_two_publishers_of_one_joint_are_reported_but_a_split_is_not(rig, rival)
         rig.send(mine, [-1] * len(mine))
         other.publish(joint_state(theirs, [-1] * len(theirs)))
 
-    until = time.monotonic() + 2.2
+    until = time.monotonic() + 3.2
     rig.diagnostics(lambda _: time.monotonic() > until, lambda: both(NAMES[:3], NAMES[3:]))
     assert "two publishers" not in node.log
     # Humble has no sequence numbers, so there two publishers of the very same joints look like one.

@@ -15,6 +15,7 @@ class Peer:
             joint.get("name"): (mimic.get("joint"), float(mimic.get("multiplier", 1)), float(mimic.get("offset", 0)))
             for joint in xml.fromstring(urdf.strip()).findall("joint")
             for mimic in joint.findall("mimic")
+            if mimic.get("joint") in self.model.names
         }
 
     def _drive(self, name):

@@ -154,6 +154,13 @@ def read_urdf(text: str, options: Options, path: Path | None = None) -> Source:
         else:
             joints.append(joint)
             lines.append(element.line)
+    moving = {joint.name for joint in joints if joint.moves}
+    for index, joint in enumerate(joints):
+        # robot_state_publisher runs such a file, and moves the joint when it is sent.
+        if joint.mimic and joint.mimic.joint not in moving:
+            cause = f"mimics {quoted(joint.mimic.joint)}, which is no moving joint, so it was taken as independent"
+            warnings.append(f"line {lines[index]}: joint {quoted(joint.name)} {cause}")
+            joints[index] = replace(joint, mimic=None)
     children = {*loose, *(joint.child for joint in joints)}
     roots = [link for link in links if link not in children]
     if len(roots) != 1:

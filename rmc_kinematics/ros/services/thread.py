@@ -59,13 +59,14 @@ class ServiceThread:
     def _serve(self) -> None:
         while not self._stop.is_set():
             try:
-                spin(self.executor, self._stop)
+                spin(self.executor, self._stop, 1.0)
             except Exception as error:  # such as a reply to a client that has gone
-                self._log.warn("service", f"a service call was lost: {error!r}")
-                self._stop.wait(0.01)
+                if not self._stop.wait(0.01):
+                    self._log.warn("service", f"a service call was lost: {error!r}")
 
     def stop(self) -> bool:
         """Whether the thread ended. It may be in the middle of a long request, which is not waited for."""
         self._stop.set()
-        self._thread.join(0.3)
-        return not self._thread.is_alive() and self.executor.shutdown() is not False
+        self.executor.shutdown(0.2)
+        self._thread.join(0.1)
+        return not self._thread.is_alive()
