@@ -1,0 +1,1 @@
+"""Measurements beside the peers: `./run bench --help`. docs/performance.md has the results."""

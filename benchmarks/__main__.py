@@ -1,0 +1,43 @@
+"""Runs the chosen benchmarks. The exit status is 1 if any target is missed."""
+
+import argparse
+import importlib
+import os
+import platform
+import sys
+from importlib.metadata import PackageNotFoundError, version
+
+from .report import MISSED
+
+USUAL = ("conversions", "kinematics", "files", "node")
+ON_DEMAND = ("urdfs", "soak")
+
+
+def _versions() -> str:
+    found = []
+    for package in ("numpy", "scipy", "transforms3d", "pin", "roboticstoolbox-python", "eaik", "ros-rclpy"):
+        try:
+            found.append(f"{package} {version(package)}")
+        except PackageNotFoundError:
+            continue
+    return ", ".join(found)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="./run bench", description=__doc__)
+    parser.add_argument(
+        "names", nargs="*", metavar="NAME", help=f"{', '.join(USUAL)}; on demand: {', '.join(ON_DEMAND)}"
+    )
+    parser.add_argument("--minutes", type=float, default=10.0, help="the length of the soak run (10)")
+    arguments = parser.parse_args()
+    if strays := set(arguments.names) - {*USUAL, *ON_DEMAND}:
+        parser.error(f"unknown benchmark: {', '.join(strays)}")
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {_versions()}")
+    for name in arguments.names or USUAL:
+        module = importlib.import_module(f"benchmarks.{name}")
+        module.run(*[arguments.minutes] * (name == "soak"))
+    print(f"\nMissed: {'; '.join(MISSED)}" if MISSED else "\nEvery target was met.")
+    return bool(MISSED)
+
+
+sys.exit(main())
