@@ -1,5 +1,6 @@
 """The `rmc` command: its parser, and the one place where errors become messages."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -22,6 +23,8 @@ def _parser() -> Parser:
 def main(argv: Sequence[str] | None = None) -> int:
     """Status 0 for an answer, 1 for a good question that has none, and 2 for bad input."""
     words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the terminal's encoding
     try:
         # What follows `node` belongs to ROS, with a `--` and repeats that argparse would take as its own.
         if words[:1] == ["node"] and words[1:] not in (["-h"], ["--help"]):

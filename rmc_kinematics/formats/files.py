@@ -62,7 +62,7 @@ def decode(data: bytes) -> dict[str | None, str]:
     """The possible texts of a file. The only key is None if its encoding is certain, and else each is a code page."""
     marked = _marked_encoding(data)
     if not marked and b"\0" in data:
-        raise KinematicsError("it is not a text file (save a spreadsheet as CSV)")
+        raise KinematicsError("it has NUL bytes, so it is not a text file (save a spreadsheet as CSV)")
     try:
         return {None: tidy_text(data.decode(marked or "utf-8"))}
     except (LookupError, UnicodeError) as error:

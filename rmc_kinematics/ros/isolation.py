@@ -1,5 +1,6 @@
 """Keeping the demo, the tests and the benchmarks away from real robots and from each other."""
 
+import atexit
 import os
 import random
 import socket
@@ -8,7 +9,6 @@ from ..errors import KinematicsError
 
 # Above 101 the ports of a DDS domain collide with Linux's ephemeral ports.
 _DOMAINS = range(20, 101)
-_claims: list[socket.socket] = []
 
 
 def _claim(domain: int) -> bool:
@@ -22,7 +22,7 @@ def _claim(domain: int) -> bool:
     except OSError:
         claim.close()
         return False
-    _claims.append(claim)
+    atexit.register(claim.close)
     return True
 
 

@@ -1,4 +1,5 @@
 import json
+import os
 import shlex
 import subprocess
 import sys
@@ -131,6 +132,11 @@ def test_plot(rmc, write, tmp_path):
     rmc("plot", write("a.yaml", robot_text([{"d": 1, "frame": "$<b>$"}])), "a.svg")
     labels = {" ".join((element.text or "").split()) for element in xml.parse(tmp_path / "a.svg").iter()}
     assert {"x0", "y1", "z1", "1 $<b>$"} <= labels
+
+
+def test_a_name_that_the_terminal_cannot_show(write):
+    command = [sys.executable, "-m", "rmc_kinematics", "check", write("a.yaml", robot_text([{"name": "é", "a": 1}]))]
+    assert b"\\xe9" in subprocess.check_output(command, env={**os.environ, "PYTHONIOENCODING": "ascii"})
 
 
 @pytest.mark.parametrize(

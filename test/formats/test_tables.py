@@ -142,6 +142,17 @@ def test_limit_columns_and_names(write):
     close(robot.limits, [[-1, 2], [-np.inf, 1.5]])
 
 
+def test_joints_are_numbered_as_their_variables_are(write):
+    text = f"```\n{HEAD};Notes\n0;0;100;0;stand\n;;;;the arm\n0;0;0;q1;\n# 0;0;0;q9;\n0;0;d2;0;\n```\n"
+    robot = rk.load_robot(write("a.csv", text))
+    assert (robot.joint_names, robot.tip) == (["joint_1", "joint_2"], "link_3")
+
+
+def test_a_short_markdown_rule_is_not_a_joint(write):
+    robot = rk.load_robot(write("a.md", "|a|alpha|d|\n|-|-|-|\n|1|-|-|\n\n|x|y|z|\n|-|-|-|\n|1|2|3|"), "standard", "m")
+    close(robot.fk([0]), shift(1))
+
+
 def test_size_never_decides_a_unit(write):
     robot = rk.load_robot(write("a.csv", "a,alpha,d\n0,90,574\n"), "standard", "m", "rad")
     close(robot.fk([0])[:3, 3], [0, 0, 574])
@@ -190,6 +201,10 @@ def test_decimal_marks_and_thousands(cell, millimetres, write):
         (f'{HEAD.replace(";", ",")}\n0,0,"1,234",q1', {}, ["1,234", "thousands"]),
         (f"{HEAD.replace(';', ',')}\n0,0,0,4,q1", {}, ["line 2", "decimal comma"]),
         (f"{HEAD}\n0;0;q1", {}, ["line 2", "3 cells"]),
+        (f"{HEAD}\n0;(90);0;q1", {}, ["(90)", "negative"]),
+        (f"i;{HEAD}\n1;0;0;0;q1\n#REF!;0;0;1;q2", {}, ["line 3", "#REF!"]),
+        (f"Name;{HEAD}\nwaist;0;0;0;q1\nupper arm;;;;", {}, ["line 3", "no DH values"]),
+        (f"{HEAD}\n-;-;-;-\n0;0;0;q1", {}, ["line 2", "dashes"]),
         (f"{HEAD}\nL1;0;0;q1", {}, ["'L1'"]),
         (f"{HEAD}\n0;0;d1;q1", {}, ["two variables"]),
         (f"{HEAD}\nq1;0;0;0", {}, ["cannot vary in a"]),

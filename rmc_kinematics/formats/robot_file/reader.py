@@ -99,7 +99,8 @@ def _with_si_multipliers(table: Table) -> Table:
 
 def read_robot_file(text: str, name: str, options: Options) -> Source:
     """`name` is used if the file has none."""
-    document = parse(text)
+    # Text copied from a web page or a report often has no-break spaces where it shows spaces.
+    document = parse(text.replace("\xa0", " "))
     fields = document.fields("the robot file", _FILE_KEYS, required=(*SETTINGS, "joints"))
     convention, length_unit, angle_unit = settings = [_choice(fields[setting], setting) for setting in SETTINGS]
     for setting, stated in zip(SETTINGS, settings):

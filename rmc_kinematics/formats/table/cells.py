@@ -84,6 +84,8 @@ class Numbers:
         """`text` is the simplified `cell`, or a part of it."""
         if not text:
             return Value()
+        if re.fullmatch(r"\([\d\s.,°]+\)", text):
+            raise KinematicsError(f"{quoted(cell)} may be a spreadsheet's negative number; write it with its sign")
         if len(text) <= MAX_LENGTH:
             text = _NUMBER.sub(lambda match: self._with_point(match[0], is_length), text)
         return read_value(text, cell)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from ...errors import KinematicsError
+from ...errors import KinematicsError, quoted
 from ...robot.tree import MAX_JOINTS
 from ..source import SourceError
 from .header import is_header, read_heading
@@ -69,15 +69,15 @@ def _wide(lines: list[Line]) -> Iterator[int]:
 
 
 def _is_rule(line: Line) -> bool:
-    """A Markdown rule. Lone dashes are values, since people type them for nothing."""
-    return all(re.fullmatch(r":?[-=+]+:?", cell) for cell in line.filled) and any(len(cell) > 1 for cell in line.filled)
+    return bool(line.filled) and all(re.fullmatch(r":?[-=+]+:?", cell) for cell in line.filled)
 
 
 def _is_note(line: Line) -> bool:
-    """A comment, or a sentence alone on its row."""
-    first = line.filled[0]
-    comment = re.match(r"(#|//)(?!\d+$)", first) and first == line.cells[0]
-    return bool(comment or (len(line.filled) == 1 and re.search(r"[^\W\d]{3,}\W+\w", first)))
+    """A comment, a code fence, or a sentence alone on its row."""
+    first, alone = line.filled[0], len(line.filled) == 1
+    if first == line.cells[0] and re.match(r"#+(\s|$)|//|```", first):
+        return True
+    return alone and (first[0] == "#" or bool(re.search(r"[^\W\d]{3}(\s*:|(\s+\S+){3})", first)))
 
 
 def _transposed(lines: list[Line]) -> list[Line] | None:
@@ -111,12 +111,17 @@ def _grid(delimiter: str, lines: list[Line], start: int) -> Grid:
     elsewhere = False
     for previous, line in zip(lines[start:], rest):
         elsewhere = len(line.cells) > 1 and (elsewhere or (len(previous.cells) == 1 and line.number in others))
+        under_header = elsewhere or (delimiter == "|" and previous is grid.header)
+        if set(line.filled) == {"-"} and len(line.cells) > 1 and not under_header:
+            raise SourceError(line.number, "a row of dashes could be a rule or a joint; remove it, or write zeros")
         if not line.filled or _is_rule(line):
             continue
         if is_header(line.cells[:MAX_COLUMNS]):
             raise SourceError(line.number, "a second DH table starts here; a file holds one robot")
         if elsewhere or (delimiter == "|" and len(line.cells) == 1) or _is_note(line):
             grid.prose.append(line)
+        elif re.match(r"#\D", line.cells[0]):
+            raise SourceError(line.number, f"is {quoted(line.cells[0])} a comment? One starts with # and a space")
         elif not grid.rows and (joined := _with_unit_row(grid.header, line)):
             grid.header = joined
         else:

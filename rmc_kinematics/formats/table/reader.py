@@ -28,6 +28,7 @@ class _Draft:
     variable: str | None = None
     kind: str | None = None
     direction: float = 1.0
+    name: str = ""
 
 
 class _Reader:
@@ -36,6 +37,12 @@ class _Reader:
         with at(grid.header.number):
             self.header = Header(grid.header.cells)
         self.columns = self.header.columns
+        unused = {index for index, cell in enumerate(grid.header.cells) if cell} - {
+            c.index for c in self.columns.values()
+        }
+        grid.rows = [
+            line for line in grid.rows if any(cell for index, cell in enumerate(line.cells) if index not in unused)
+        ]
         if not grid.rows:
             raise SourceError(grid.header.number, "the table has no rows")
         for line in grid.rows:
@@ -155,11 +162,10 @@ class _Reader:
         has_variables, seen = any(draft.variable for draft in drafts), set()
         for draft in drafts:
             line = draft.line
-            if draft.kind is None and not has_variables:
-                if "type" in self.columns and self.text(line, "type") == "":
-                    raise SourceError(line.number, "the row has no joint type", self.columns["type"].label)
-                if not any(cell.text for cells in draft.terms.values() for cell in cells):
-                    raise SourceError(line.number, "the row has no DH values")
+            if draft.kind is None and not any(cell.text for cells in draft.terms.values() for cell in cells):
+                raise SourceError(line.number, "the row has no DH values")
+            if draft.kind is None and not has_variables and "type" in self.columns and not self.text(line, "type"):
+                raise SourceError(line.number, "the row has no joint type", self.columns["type"].label)
             draft.kind = draft.kind or ("fixed" if has_variables or "type" in self.columns else "revolute")
             if draft.variable in seen:
                 raise SourceError(
@@ -170,9 +176,15 @@ class _Reader:
             if "offset" in self.columns:
                 parameter = "d" if draft.kind == "prismatic" else "theta"
                 draft.terms[parameter].append(self.constant(line, "offset", _SETTING[parameter]))
-        numbers = [int(digits[0]) for draft in drafts if (digits := re.search(r"\d{1,6}", draft.variable or ""))]
+
+    def name_joints(self, drafts: list[_Draft]) -> None:
+        """A joint without a name is numbered as its variable is, so that q2 is joint_2 even after a fixed row."""
+        moving = [draft for draft in drafts if draft.kind != "fixed"]
+        numbers = [int(digits[0]) for draft in moving if (digits := re.search(r"\d{1,6}", draft.variable or ""))]
         if numbers != sorted(numbers):
             self.warnings.append("the joint variables are not numbered in row order; q follows the rows")
+        for draft, number in zip(moving, numbers if len(set(numbers)) == len(moving) else range(1, len(moving) + 1)):
+            draft.name = f"joint_{number}"
 
     def constant(self, line: Line, role: str, setting: str, part: str | None = None) -> Cell:
         cell = self.cell(line, role, setting, part)
@@ -198,7 +210,7 @@ class _Reader:
         cells = (self.text(draft.line, role) for role in ("name", "frame"))
         name, frame = ("" if cell in ("-", "–", "—") else read_name(cell, self.grid.delimiter) for cell in cells)
         a, alpha, d, theta = (sum(map(settings.in_si, draft.terms[role]), 0.0) for role in DH_UNITS)
-        names = name or f"joint_{number}", frame or f"link_{number}"
+        names = name or draft.name or f"fixed_{number}", frame or f"link_{number}"
         direction = 1.0 if draft.kind == "fixed" else draft.direction
         return Row(*names, draft.kind or "fixed", a, alpha, d, theta, direction, self.limits(draft, settings))
 
@@ -210,6 +222,7 @@ def read_table(text: str, name: str, options: Options) -> Source:
     reader, statements = _Reader(grid, warnings), Statements(grid)
     drafts = [reader.draft(line) for line in grid.rows]
     reader.settle_kinds(drafts)
+    reader.name_joints(drafts)
 
     settings = Settings(statements, options, warnings)
     with at(grid.header.number):
