@@ -14,7 +14,7 @@ class KinematicsWarning(UserWarning):
 
 def quoted(text: object) -> str:
     """A user's text for a message: in quotes, and cut short if it is long."""
-    shown = repr(text)
+    shown = f"'{text}'" if isinstance(text, str) and text.isprintable() else repr(text)
     return shown if len(shown) <= 80 else shown[:76] + "..." + shown[-1]
 
 

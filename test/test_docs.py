@@ -1,0 +1,54 @@
+"""The examples in the manual run, and its links lead somewhere. Commands that need ROS are covered in ros/."""
+
+import doctest
+import re
+import shlex
+
+import numpy as np
+import pytest
+from support import ROOT
+
+import rmc_kinematics as rk
+from rmc_kinematics.cli.main import main
+
+PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+
+
+def blocks(name, language):
+    return re.findall(rf"```{language}\n(.*?)```", PAGES[name].read_text(encoding="utf-8"), re.DOTALL)
+
+
+class IgnoringTheSignOfZero(doctest.OutputChecker):
+    def check_output(self, want, got, optionflags):
+        return "".join(want.split()) == "".join(re.sub(r"-0\.(?!\d)", "0.", got).split())
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if blocks(name, "python")])
+def test_python_examples(name):
+    examples = doctest.DocTestParser().get_doctest("\n".join(blocks(name, "python")), {}, name, name, 0)
+    with np.printoptions(precision=4, suppress=True):
+        result = doctest.DocTestRunner(IgnoringTheSignOfZero()).run(examples)
+    assert result.attempted
+    assert not result.failed
+
+
+@pytest.mark.parametrize("name", ["guide.md", "formats.md", "command.md"])
+def test_commands(name, write, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write("arm.md", blocks("guide.md", "markdown")[0])
+    lines = [line for block in blocks(name, "sh") for line in block.splitlines() if line.startswith("rmc ")]
+    assert lines
+    assert [main(shlex.split(line)[1:]) for line in lines] == [0] * len(lines)
+
+
+def test_the_example_robot_file(write):
+    robot = rk.load_robot(write("a.yaml", blocks("robot-file.md", "yaml")[0]))
+    assert (robot.joint_names, robot.tip) == (["waist", "shoulder", "wrist", "left"], "tool0")
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_links(name):
+    for target, heading in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", PAGES[name].read_text(encoding="utf-8")):
+        path = PAGES[name].parent / target
+        assert path.exists(), target
+        assert not heading or f"# {heading.replace('-', ' ')}\n" in path.read_text(encoding="utf-8").lower(), heading
