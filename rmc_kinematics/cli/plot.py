@@ -1,6 +1,7 @@
 """The picture of `rmc plot`. This is the only module that needs matplotlib."""
 
 import io
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -55,7 +56,7 @@ def _draw_frames(axes: Any, poses: list[Array], length: float) -> None:
             )
 
 
-def plot(robot: Robot, q: Array, path: Path, overwrite: bool) -> None:
+def plot(robot: Robot, labelled: Sequence[str], q: Array, path: Path, overwrite: bool) -> None:
     kind = path.suffix.lower().lstrip(".")
     if kind not in ("png", "svg"):
         raise KinematicsError(f"{path}: the picture's name must end in .png or .svg")
@@ -79,8 +80,8 @@ def plot(robot: Robot, q: Array, path: Path, overwrite: bool) -> None:
         axes.set_box_aspect(halves)
         axes.view_init(elev=20, azim=-62)
         axes.apply_aspect()
-        _draw_frames(axes, list(poses.values()), 0.09 * span)
-        names = [f"{number:>2}  {name}" for number, name in enumerate(poses)]
+        _draw_frames(axes, [poses[frame] for frame in labelled], 0.09 * span)
+        names = [f"{number:>2}  {name}" for number, name in enumerate(labelled)]
         text = "\n".join(names[:_MOST_NAMES] + ["..."] * (len(names) > _MOST_NAMES)).replace("$", r"\$")
         figure.text(
             0.78, 0.88, text, va="top", family="monospace", fontsize=min(10.0, 280.0 / len(names[:_MOST_NAMES]))

@@ -101,13 +101,18 @@ def _convert(arguments: argparse.Namespace) -> None:
 
 
 def _plot(arguments: argparse.Namespace) -> None:
-    robot = load(arguments).robot
+    source = load(arguments)
+    robot, table = source.robot, source.table
     q = joint_values(robot, arguments.q, arguments.degrees) if arguments.q else robot.neutral
     try:
         from .plot import plot
     except ImportError:
         raise KinematicsError("rmc plot needs matplotlib: pip install matplotlib, or the [plot] extra") from None
-    plot(robot, q, as_path(arguments.output), arguments.force)
+    # Only a table's own frames are drawn, so that their numbers are those on paper.
+    own = (
+        dict.fromkeys([table.base_frame, *(entry.frame for entry in table.rows), table.tip]) if table else robot.frames
+    )
+    plot(robot, list(own), q, as_path(arguments.output), arguments.force)
     print(f"Wrote {arguments.output}")
 
 

@@ -13,12 +13,16 @@ from .units import UNIT_WORDS
 MAX_LENGTH = 200
 MAX_DEPTH = 20
 
-# Before Unicode normalisation, which would turn 10² into 102 and 1½ into 11/2.
+_RAISED = str.maketrans("0123456789+-o", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻°")
+_LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
+# Before Unicode normalisation, which would turn 10² into 102 and 1½ into 11/2. A raised 0 is how people type a degree
+# sign, and any other raised digit may be a footnote mark, which no number accepts.
 _BEFORE = str.maketrans(
     {
-        **dict.fromkeys("º˚∘", "°"),
-        **{digit: f"^{value}" for value, digit in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
+        **dict.fromkeys("º˚∘⁰", "°"),
+        **dict.fromkeys("¹²³⁴⁵⁶⁷⁸⁹", "†"),
         **{sign: f"({unicodedata.numeric(sign)!r})" for sign in "¼½¾⅓⅔⅛⅜⅝⅞"},
+        **{"⁻": " min", "⁺": " max"},
     }
 )
 _AFTER = str.maketrans(
@@ -27,7 +31,7 @@ _AFTER = str.maketrans(
         **dict.fromkeys("×·⋅∗", "*"),
         **dict.fromkeys("÷∕⁄", "/"),
         **dict.fromkeys("$`\u200b\u200e\u200f\ufeff", ""),
-        **{"α": "alpha", "ɑ": "alpha", "β": "beta", "θ": "theta", "π": "pi", "σ": "sigma", "∞": "inf"},
+        **{"α": "alpha", "ɑ": "alpha", "⍺": "alpha", "β": "beta", "θ": "theta", "π": "pi", "σ": "sigma", "∞": "inf"},
     }
 )
 _MARKUP = [
@@ -38,7 +42,11 @@ _MARKUP = [
         (r"<br\s*/?>", " "),
         (r"</?(?:sub|sup|b|i|em|strong|code)>", ""),
         (r"\^\s*\{\s*\\circ\s*\}|\^\s*\\circ|\\(?:degree|textdegree|circ)\b", "°"),
-        (r"\\(?:mathrm|mathbf|mathit|boldsymbol|textbf|text|bm)\s*\{([^{}]*)\}", r"\1"),
+        (r"\^(?:[0o]|\{[0o]\})(?![\w.])", "°"),
+        (r"\\(?:star|ast)\b", "*"),
+        (r"\b(?:np|numpy|math)\.pi\b", "pi"),
+        (r"\\[dt]?frac\s*\\pi\s*(\d)", r"(pi/\1)"),
+        (r"\\(?:si|mathrm|mathbf|mathit|boldsymbol|textbf|text|bm)\s*\{([^{}]*)\}", r"\1"),
         (r"_\s*\{([^{}]*)\}", r"_\1"),
         (r"\\[dt]?frac\s*\{([^{}]*)\}\s*\{([^{}]*)\}", r"((\1)/(\2))"),
         (r"\\(?:cdot|times)(?![a-z])", "*"),
@@ -75,7 +83,9 @@ def plain(text: str) -> str:
     """Lower-case ASCII for text in Unicode, LaTeX, Markdown or HTML, as far as there is such a form."""
     if _PLAIN_NUMBER.fullmatch(text):
         return text
-    text = unicodedata.normalize("NFKC", html.unescape(text).translate(_BEFORE)).lower().translate(_AFTER)
+    text = re.sub(r"<sup>([-+0-9o]+)</sup>", lambda match: match[1].translate(_RAISED), html.unescape(text))
+    text = re.sub(r"([×*·]\s*10)([⁺⁻]?[⁰¹²³⁴-⁹]+)", lambda match: f"{match[1]}^{match[2].translate(_LOWERED)}", text)
+    text = unicodedata.normalize("NFKC", text.translate(_BEFORE)).lower().translate(_AFTER)
     for pattern, replacement in _MARKUP:
         text = pattern.sub(replacement, text)
     return text.strip()
@@ -90,7 +100,9 @@ class _Parser:
         while position < len(text):
             match = _TOKEN.match(text, position)
             if not match:
-                raise KinematicsError(f"{text[position:].strip()[0]!r} has no meaning in a number")
+                sign = text[position:].strip()[0]
+                what = "a raised digit could be a power or a footnote, so it" if sign == "†" else repr(sign)
+                raise KinematicsError(f"{what} has no meaning in a number")
             self.tokens.append((match.lastgroup, match.group().strip()))
             position = match.end()
         self.tokens = [("end", ""), *reversed(self.tokens)]

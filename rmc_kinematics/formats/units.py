@@ -19,7 +19,7 @@ def _metric(prefix: str) -> str:
 
 
 WORDS = {
-    "convention": _words(modified="craig mdh proximal", standard="classic classical distal spong sdh"),
+    "convention": _words(modified="craig mdh mod proximal", standard="classic classical distal spong sdh std"),
     "length_unit": _words(m=_metric(""), cm=_metric("centi"), mm=_metric("milli"), **{"in": "inch inches"}),
     "angle_unit": _words(deg="degs degree degrees °", rad="rads radian radians"),
     "type": _words(

@@ -7,10 +7,12 @@ rotation normalise it first.
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..errors import KinematicsError
 from . import formulas
 from .arrays import Array, as_array, as_finite, common_batch, join, require, split
 from .components import Arrays, run
 from .conversions import QUATERNION, convert, matrix_from_quaternion, quaternion_from_matrix
+from .rotations import is_rotation
 
 _CONJUGATE = np.array([-1.0, -1.0, -1.0, 1.0])
 
@@ -99,11 +101,17 @@ def quaternion_between(start: ArrayLike, end: ArrayLike) -> Array:
     return convert(turn, QUATERNION, QUATERNION)
 
 
+def _are_poses(array: Array) -> bool:
+    return bool(np.all(array[..., 3, :] == [0.0, 0.0, 0.0, 1.0]) and np.all(is_rotation(array[..., :3, :3], 0.05)))
+
+
 def angle_between(a: ArrayLike, b: ArrayLike) -> Array:
     """The angle in [0, pi] between two orientations, each given as quaternions or as 3x3 matrices."""
 
     def as_quaternion(orientation: ArrayLike) -> Array:
         array = as_array(orientation, (), "orientation")
+        if array.shape[-2:] == (4, 4) and array.size and _are_poses(array):
+            raise KinematicsError("this is a 4x4 pose, which would pass for four quaternions; give pose[..., :3, :3]")
         return quaternion_from_matrix(array) if array.shape[-2:] == (3, 3) else array
 
     return formulas.write_axis_angle(Arrays, split(quaternion_between(as_quaternion(a), as_quaternion(b))))[3]

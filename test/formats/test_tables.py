@@ -64,6 +64,7 @@ R,0,3.15e-1,0,0
 Prismatic,0.1,0.035,3*pi/2,0
 fixed,0.08,0,0,0
 Source: our own measurements
+* variable
 """,
     "unit row.tsv": "# modified DH\nJoint\tr\talpha\td\toffset\n\tmm\tdeg\tmm\tdeg\n"
     "R\t0\t0\t400\t0\nR\t25\t-90\t0\t-90\nR\t315\t0\t0\t0\nP\t35\t-90\t100\t0\nF\t0\t0\t80\t0\n",
@@ -91,6 +92,26 @@ a    alpha  d         theta
 35   -90    100 + q4  0
 0    0      80        0
 """,
+    "latex.txt": r"""\begin{tabular}{cccc} \hline
+$\alpha_{i-1}$ & $a_{i-1}$ (\si{mm}) & $d_i$ (mm) & $\theta_i$ \\ \hline
+0 & 0 & 400 & $\theta_1^\star$ \\
+$-\frac\pi2$ & 25 & 0 & $\theta_2 - 90^0$ \\
+0 & 315 & 0 & $\theta_3$ \\
+-90⁰ & 35 & $100 + d_4$ & 0 \\
+0 & 0 & 80 & 0 \\ \hline
+\end{tabular}
+""",
+    "printout.txt": """modDH, lengths in m
+┌───────┬────────┬──────────┬──────────┐
+│ aⱼ₋₁  │  ⍺ⱼ₋₁  │    θⱼ    │    dⱼ    │
+├───────┼────────┼──────────┼──────────┤
+│     0 │   0.0° │       q1 │      0.4 │
+│ 0.025 │ -90.0° │ q2 - 90° │        0 │
+│ 0.315 │   0.0° │       q3 │        0 │
+│ 0.035 │ -90.0° │     0.0° │ q4 + 0.1 │
+│     0 │   0.0° │     0.0° │     0.08 │
+└───────┴────────┴──────────┴──────────┘
+""",
     "sideways.csv": """a(i-1) [mm],0,25,315,35,0
 alpha(i-1) [deg],0,-90,0,-90,0
 d [mm],400,0,0,100+q4,80
@@ -116,6 +137,8 @@ def test_a_negated_variable_reverses_its_joint(write):
     "cell",
     [
         "±90",
+        "+90° to -90°",
+        "-90 ≤ θ1 ≤ 90",
         "+-90",
         "+/-90°",
         "[-90, 90]",
@@ -205,6 +228,10 @@ def test_decimal_marks_and_thousands(cell, millimetres, write):
         (f"i;{HEAD}\n1;0;0;0;q1\n#REF!;0;0;1;q2", {}, ["line 3", "#REF!"]),
         (f"Name;{HEAD}\nwaist;0;0;0;q1\nupper arm;;;;", {}, ["line 3", "no DH values"]),
         (f"{HEAD}\n-;-;-;-\n0;0;0;q1", {}, ["line 2", "dashes"]),
+        (f"i;{HEAD}\n1;0;0;0;q1\nTotal;0;0;1;", {}, ["line 3", "total"]),
+        (f"Joint;{HEAD}\n1 (R);0;0;0;0\n2 (P);0;0;0;0", {}, ["line 3", "prismatic"]),
+        (f"{HEAD}\n0;0;d3;0\nwhere d3 = 0.1 m", {}, ["line 3", "d3 has a value"]),
+        ("a [mm];α [Grad];d [mm];θ [Grad]\n1;0;0;q1", {}, ["no DH table", "α [Grad]"]),
         (f"{HEAD}\nL1;0;0;q1", {}, ["'L1'"]),
         (f"{HEAD}\n0;0;d1;q1", {}, ["two variables"]),
         (f"{HEAD}\nq1;0;0;0", {}, ["cannot vary in a"]),
@@ -235,6 +262,12 @@ def test_refusals(text, options, words, write):
     ("text", "warning"),
     [
         ("a(i-1) [mm];alpha;d;theta\n1000;0;5;q1", "'d' has numbers with no unit; they were read in mm"),
+        (f"Joint;{HEAD}\nTool;1000;0;5;0", "mark it fixed"),
+        (f"{HEAD}\n1000;0;0;q1\n;;5;", "line 3: unlike the others"),
+        (f"{HEAD}\n1000;0;5;q1\nTool offset: 0.1 m", "a tool needs a fixed row"),
+        (f"{HEAD};θ0 [deg]\n1000;0;5;q1+180;180", "both were added"),
+        (f"{HEAD.replace(';', ',')},notes\n1000,0,5,0,4", "decimal comma"),
+        ("Modified DH (mm, deg)\nalpha;d;theta;r\n0;5;q1;1000", "Khalil"),
         (f"{HEAD};gear\n1000;0;5;q1;100", "not used: 'gear'"),
     ],
 )

@@ -146,6 +146,25 @@ def test_a_free_joint_stays_at_the_seed(write):
     close(solve(offset, shift(z=1.3), [0.7, 0, 0, 0, 0, 0]).solutions[:, 0], np.full(4, 0.7), 0)
 
 
+@pytest.mark.parametrize("name", ["ur5e", "puma560"])
+@pytest.mark.parametrize(("decimals", "tolerance"), [(6, 1e-4), (10, 1e-9)])
+def test_a_rounded_singular_goal_does_not_spin_the_wrist(name, decimals, tolerance):
+    robot, q = rk.load_robot(name), [0.3, 0.5, -0.9, 0.6, 0, 0.7]
+    result = robot.ik(robot.fk(q).round(decimals), q, position_tolerance=tolerance, orientation_tolerance=tolerance)
+    close(result.solutions[0], q, 1e-4)
+
+
+@pytest.mark.parametrize("error", [0, 1e-3])
+@pytest.mark.parametrize("wrist", [1e-9, 1e-3])
+def test_near_a_singularity_the_solution_beside_the_seed_is_found_once(error, wrist, write, rng):
+    robot = arm(write, ARMS["ur"] + error * rng.uniform(-1, 1, (6, 3)))
+    for q in configurations(robot, rng, 30):
+        q[4] = wrist
+        solutions = solve(robot, robot.fk(q), q + error).solutions
+        close(solutions[0], q, 0.02)
+        assert error or len(solutions) <= 8
+
+
 def test_a_free_joint_gives_way_when_the_rest_cannot_follow(write):
     ur5e = rk.load_robot("ur5e")
     assert solve(ur5e, ur5e.fk([0, 0, 0, H, 0, 0]), [0, 0, 0, H, 0, 2]).solutions[0, 5] == 2

@@ -118,6 +118,7 @@ def test_twists_move_as_their_matrices_do_and_wrenches_keep_the_power(rng):
         (lambda: rk.quaternion_exp([0, 0, 0, 1000]), "too large"),
         (lambda: rk.quaternion_multiply(np.ones((2, 4)), np.ones((3, 4))), "do not match"),
         (lambda: rk.rotate_vectors([0, 0, 0, 1], [[0, 0, 0], [np.nan, 0, 0]]), "index 1 contains NaN"),
+        (lambda: rk.angle_between(rk.make_pose([1, 2, 3]), np.eye(3)), "4x4 pose"),
         (lambda: rk.rotation_x(np.inf), "infinity"),
         (lambda: rk.unskew(np.eye(3)), "not skew-symmetric"),
         (lambda: rk.make_pose(euler=[0, 0, 0], rotvec=[0, 0, 0]), "only one"),

@@ -10,7 +10,19 @@ _NUMBER = re.compile(r"(?<![\w.,])(?:[0-9]{1,3}(?:[ '’][0-9]{3}(?![0-9]))+|[0-
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
 _NO_LIMIT = {"", "-", "--", "none", "n/a", "na", "unlimited", "continuous", "endless", "no limit"}
-_RANGE_SIGNS = (r"\.{2,3}", r"\bto\b", "~", ";", r",\s", r"\s/\s", ",", r"(?<=[\d°])\s*-\s*(?=[-+]?\d)", "/", r"\s+")
+_RANGE_SIGNS = (
+    r"(?:≤|<=?|leq?)\s*[a-z]\w*\s*(?:≤|<=?|leq?)",
+    r"\.{2,3}",
+    r"\bto\b",
+    "~",
+    ";",
+    r",\s",
+    r"\s/\s",
+    ",",
+    r"(?<=[\d°])\s*-\s*(?=[-+]?\d)",
+    "/",
+    r"\s+",
+)
 
 
 def read_name(cell: str, delimiter: str) -> str:
@@ -40,7 +52,8 @@ def split_range(text: str) -> tuple[str, str]:
     for sign in _RANGE_SIGNS:
         parts = [part.strip() for part in re.split(sign, inner[:MAX_LENGTH])]
         if len(parts) == 2 and all(parts) and not (sign == "/" and "pi" in inner):
-            return parts[0], parts[1]
+            # Data sheets put the positive end first, as in +165° to -165°.
+            return (parts[1], parts[0]) if parts[0][0] + parts[1][0] == "+-" else (parts[0], parts[1])
     raise KinematicsError(f"cannot read {quoted(text)} as a range, such as ±170 or -45 .. 225")
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from ...errors import KinematicsError, quoted
+from ...errors import KinematicsError, listed, quoted
 from ...robot.tree import MAX_JOINTS
 from ..source import SourceError
 from .header import is_header, read_heading
@@ -42,6 +42,11 @@ def _piped(text: str) -> Iterator[Line]:
         yield Line(number, [cell.strip() for cell in cells[line.startswith("|") :]])
 
 
+def _tabular(text: str) -> Iterator[Line]:
+    for number, line in enumerate(re.sub(r"\\(?:hline|toprule|midrule|bottomrule)|\\\\", "", text).split("\n"), 1):
+        yield Line(number, [cell.strip() for cell in line.split("&")] if "&" in line else [f"# {line}"])
+
+
 def _spaced(text: str) -> Iterator[Line]:
     for number, line in enumerate(text.split("\n"), 1):
         yield Line(number, re.split(r"\s{2,}" if "  " in line.strip() else r"\s", line.strip()))
@@ -61,7 +66,14 @@ def _delimited(delimiter: str) -> Callable[[str], Iterator[Line]]:
     return split
 
 
-_SPLITTERS = {"|": _piped, "\t": _delimited("\t"), ";": _delimited(";"), ",": _delimited(","), " ": _spaced}
+_SPLITTERS = {
+    "|": _piped,
+    "\t": _delimited("\t"),
+    ";": _delimited(";"),
+    ",": _delimited(","),
+    "&": _tabular,
+    " ": _spaced,
+}
 
 
 def _wide(lines: list[Line]) -> Iterator[int]:
@@ -77,7 +89,9 @@ def _is_note(line: Line) -> bool:
     first, alone = line.filled[0], len(line.filled) == 1
     if first == line.cells[0] and re.match(r"#+(\s|$)|//|```", first):
         return True
-    return alone and (first[0] == "#" or bool(re.search(r"[^\W\d]{3}(\s*:|(\s+\S+){3})", first)))
+    return alone and (
+        re.match(r"#|[*†]+\s*[^\W\d]{3}", first) is not None or bool(re.search(r"[^\W\d]{3}(\s*:|(\s+\S+){3})", first))
+    )
 
 
 def _transposed(lines: list[Line]) -> list[Line] | None:
@@ -135,6 +149,7 @@ def find_grid(text: str) -> Grid:
     """The delimiter is the one under which some row reads as a DH header."""
     if text.count("\n") > MAX_LINES:
         raise KinematicsError(f"it has more than {MAX_LINES} lines, which is the limit")
+    text = re.sub("[─━═┌┬┐├┼┤└┴┘]+", "", text).replace("│", "|")
     splits = {}
     for delimiter, split in _SPLITTERS.items():
         if delimiter in text:
@@ -147,4 +162,10 @@ def find_grid(text: str) -> Grid:
     for delimiter, lines in splits.items():
         if turned := _transposed(lines):
             return _grid(delimiter, turned, next(i for i, line in enumerate(turned) if is_header(line.cells)))
-    raise KinematicsError("no DH table was found: it needs a header row that names the columns a, alpha, d and theta")
+    hint = ""
+    for lines in (lines for delimiter, lines in splits.items() if delimiter != " "):
+        for line in (lines[index] for index in islice(_wide(lines), _HEADER_WITHIN)):
+            strange = [quoted(cell) for cell in line.filled if not read_heading(cell).role]
+            if not hint and strange and is_header(line.filled, least=2):
+                hint = f"; on line {line.number} these were not understood: {listed(strange)}"
+    raise KinematicsError(f"no DH table was found: it needs a header row that names a, alpha, d and theta{hint}")

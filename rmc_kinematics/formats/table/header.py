@@ -18,7 +18,7 @@ _IRRELEVANT |= {"velocity", "vel", "acceleration", "torque", "effort", "force", 
 _BY_WORDS = {
     "lower": "min|minimum|lower|low|lo|limit lower|limit min|limit low|bound lower|min range",
     "upper": "max|maximum|upper|high|hi|limit upper|limit max|high limit|bound upper|max range",
-    "range": "limit|limits|range|qlim|lim|motion range|range working|travel|max min|limits max min",
+    "range": "limit|limits|range|qlim|lim|motion range|movement range|range working|travel|max min|limits max min",
     "type": "type|kind|p r|p r type|sigma",
     "name": "name|names",
     "frame": "frame|frame name|child|child frame",
@@ -72,6 +72,7 @@ def read_heading(heading: str) -> Column:
     text = re.sub(
         rf"\b({_SYMBOL})(?=[ijkn]\b|[ijkn]m1\b|min\b|max\b|offset\b)|\b(joint|link)(?=name|type)", r"\1\2 ", text
     )
+    text = re.sub(r"\b(theta|d) ?0\b", r"\1 offset", text)
     text, earlier = re.subn(r"\b[ijkn](?:\s*-\s*|m| minus )1\b", " ", text)
     text, same = re.subn(r"\b[ijkn]\b", " ", text)
     words = re.findall(r"[^\W_]+|\+", text)
@@ -85,10 +86,10 @@ def read_heading(heading: str) -> Column:
     )
 
 
-def is_header(cells: list[str]) -> bool:
+def is_header(cells: list[str], least: int = 3) -> bool:
     """Whether a row names at least three DH columns. A row of values names one at most, as in `d3`."""
     roles = {read_heading(cell).role for cell in cells if cell}
-    return len(roles & {*DH_UNITS, "offset"}) >= 3
+    return len(roles & {*DH_UNITS, "offset"}) >= least
 
 
 class Header:

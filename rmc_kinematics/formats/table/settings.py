@@ -58,7 +58,8 @@ class Settings:
     def _confirm(self, setting: str, value: str, witness: str) -> None:
         declared, who = self._declared.get(setting, (value, ""))
         if declared != value:
-            raise KinematicsError(f"{witness} says {value}, which contradicts {who}, which says {declared}")
+            hint = "; a table that mixes units must mark each value, as in 90°" * (setting == "angle_unit")
+            raise KinematicsError(f"{witness} says {value}, which contradicts {who}, which says {declared}{hint}")
 
     def convention(self, from_header: str | None) -> str:
         if from_header:

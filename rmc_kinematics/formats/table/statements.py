@@ -14,7 +14,7 @@ _UNITS = rf"(?:{_UNIT})(?:\s*(?:,|/|&|and)?\s+(?:{_UNIT})|[,/](?:{_UNIT}))?(?![\
 _CONVENTIONS = re.compile(
     rf"\b({_CONVENTION})(?:'s)?\W{{1,3}}(?:{_DH})\b"
     rf"|\b(?:{_DH})(?: table| parameters)?\W{{1,4}}({_CONVENTION})\b(?!\W*(?:\d|on\b|by\b|in\b|for\b|to\b))"
-    r"|\b(mdh)\b"
+    r"|\b(mdh|std(?=dh)|mod(?=dh))(?:dh)?\b"
 )
 _UNIT_STATEMENTS = re.compile(
     rf"\b(?:lengths?|distances?|dimensions?|angles?|units?)(?:[ _]units?)?(?: are| is)?(?: given| measured)?"

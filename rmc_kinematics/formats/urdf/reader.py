@@ -85,6 +85,8 @@ def _with_motion(joint: Joint, parts: dict[str, Element], warnings: list[str]) -
             warnings.append(f"line {parts['limit'].line}: joint {joint.name!r} has reversed limits; they were swapped")
         lower, upper = sorted(math.copysign(math.inf, value) if abs(value) >= NO_LIMIT else value for value in given)
         joint = replace(joint, limits=(lower, upper))
+    elif joint.kind != "continuous":
+        warnings.append(f"the {joint.kind} joint {quoted(joint.name)} has no <limit>, so it was given none")
     if mimic := parts.get("mimic"):
         factors = _numbers(mimic, "multiplier", 1.0) + _numbers(mimic, "offset", 0.0)
         joint = replace(joint, mimic=Mimic(mimic.required("joint"), *factors))

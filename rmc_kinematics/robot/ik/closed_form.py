@@ -55,14 +55,17 @@ class ClosedForm:
         self.spread = 0.0 if arm.exact else min(0.2, 2.0 * sqrt(arm.deviation))
         self._solve = getattr(self, f"_{arm.family}")
 
-    def solutions(self, pose: Array, seed: list[float]) -> Iterator[tuple[list[float], bool]]:
-        """Whole configurations: the seed, with the arm's joints replaced."""
+    def solutions(self, pose: Array, seed: list[float], aligned: float) -> Iterator[tuple[list[float], bool]]:
+        """Whole configurations: the seed, with the arm's joints replaced.
+
+        A wrist within `aligned` radians of its singularity counts as singular.
+        """
         arm = self.arm
         local = arm.base_inverse @ (inverse(pose) if arm.backwards else pose) @ arm.tool_inverse
         x, _, z, (px, py, pz) = local[:3].T.tolist()
         point = px / arm.size, py / arm.size, pz / arm.size - self.d[0]
         free = [seed[index] + zero for index, zero in zip(arm.indices, self.zero)]
-        for angles, singular in self._solve(x, z, point, free):
+        for angles, singular in self._solve(x, z, point, free, aligned):
             q = seed.copy()
             for index, angle, zero, kept in zip(arm.indices, angles, self.zero, free):
                 if angle != kept:
@@ -101,14 +104,14 @@ class ClosedForm:
             else:
                 yield (atan2(y, x) - atan2(second * sin(bend), first + second * cos(bend)), bend), False
 
-    def _wrist(self, x: Vector, z: Vector, ca4: float, sa4: float, free: float) -> Solutions:
+    def _wrist(self, x: Vector, z: Vector, ca4: float, sa4: float, free: float, aligned: float) -> Solutions:
         """The angles of Rz(t4) Rx(alpha4) Rz(t5) Rx(alpha5) Rz(t6), given that rotation's x and z columns."""
         ca5, sa5 = self.ca[4], self.sa[4]
         lever, across = hypot(z[0], z[1]), (ca4 * z[2] - ca5) / sa4
         gap, cosine = lever - abs(across), (ca4 * ca5 - z[2]) / (sa4 * sa5)
         if gap < -self.slack:
             return
-        singular = lever < _FREE
+        singular = lever < aligned
         along = sqrt(gap * (lever + abs(across))) if gap > _DOUBLE and not singular else 0.0
         heading = atan2(z[1], z[0])
         for side in (along, -along) if along else (0.0,):
@@ -160,7 +163,7 @@ class ClosedForm:
                 t1 = free[0] if upright else atan2(py, px) - atan2(ca1 * gy - sa1 * fz, a1 + gx)
                 yield (t1, t2, t3), loose or folded or upright
 
-    def _spherical_wrist(self, x: Vector, z: Vector, point: Vector, free: Vector) -> Solutions:
+    def _spherical_wrist(self, x: Vector, z: Vector, point: Vector, free: Vector, aligned: float) -> Solutions:
         """The first three joints place the wrist's centre, and the last three turn about it."""
         ca, sa = self.ca, self.sa
         forearm = self.a[2], -self.d[3] * sa[2], self.d[2] + self.d[3] * ca[2]
@@ -170,10 +173,10 @@ class ClosedForm:
             for angle, cosine, sine in zip(arm, ca, sa):
                 c, s = cos(angle), sin(angle)
                 x3, z3 = _unturn(x3, c, s, cosine, sine), _unturn(z3, c, s, cosine, sine)
-            for wrist, aligned in self._wrist(x3, z3, ca[3], sa[3], free[3]):
-                yield arm + wrist, loose or aligned
+            for wrist, singular in self._wrist(x3, z3, ca[3], sa[3], free[3], aligned):
+                yield arm + wrist, loose or singular
 
-    def _three_parallel_axes(self, x: Vector, z: Vector, point: Vector, free: Vector) -> Solutions:
+    def _three_parallel_axes(self, x: Vector, z: Vector, point: Vector, free: Vector, aligned: float) -> Solutions:
         """Joints 2 to 4 change nothing along their axes, which settles joint 1. Their sum acts as one wrist joint."""
         (a1, a2, a3, a4, a5, _), d, ca1, sa1 = self.a, self.d, self.ca[0], self.sa[0]
         sense3, sense4 = self.ca[1], self.ca[1] * self.ca[2]
@@ -190,11 +193,11 @@ class ClosedForm:
             px, py, pz = _unturn(point, c, s, ca1, sa1)
             px -= a1
             z1 = _unturn(z, c, s, ca1, sa1)
-            for (total, t5, t6), aligned in self._wrist(_unturn(x, c, s, ca1, sa1), z1, ca4, sa4, 0.0):
+            for (total, t5, t6), singular in self._wrist(_unturn(x, c, s, ca1, sa1), z1, ca4, sa4, 0.0, aligned):
                 if a5 and abs(pz - height - sa4 * a5 * sin(t5)) > 1e-5 + self.slack:
                     continue
                 ex, ey = a4 + a5 * cos(t5), ca4 * a5 * sin(t5) - sa4 * d[4]
-                if aligned:
+                if singular:
                     # Axis 6 is parallel too. Joint 6 keeps the seed's value, or as near as the elbow can follow.
                     coupling = copysign(1.0, z1[2])
                     total = coupling * (t6 - free[5])
@@ -203,7 +206,7 @@ class ClosedForm:
                 ct, st = cos(total), sin(total)
                 target = px - ex * ct + ey * st, py - ex * st - ey * ct
                 for (t2, bend), folded in self._two_links(*target, a2, a3, free[1]):
-                    yield (t1, t2, sense3 * bend, sense4 * (total - t2 - bend), t5, t6), loose or aligned or folded
+                    yield (t1, t2, sense3 * bend, sense4 * (total - t2 - bend), t5, t6), loose or singular or folded
 
     def _shift_into_reach(self, px: float, py: float, ex: float, ey: float, total: float) -> float:
         """The least change of `total` that brings p - Rz(total) e within the reach of links 2 and 3."""
@@ -215,7 +218,7 @@ class ClosedForm:
         edges = self._roots(a, b, rest - min(max(square, shortest), longest), total)
         return min((remainder(edge - total, tau) for edge, _ in edges), key=abs, default=0.0)
 
-    def _scara(self, x: Vector, z: Vector, point: Vector, free: Vector) -> Solutions:
+    def _scara(self, x: Vector, z: Vector, point: Vector, free: Vector, _: float) -> Solutions:
         """The three angles, and then the rise along the first axis."""
         sense2, sense3 = self.ca[0], self.ca[0] * self.ca[1]
         if hypot(z[0], z[1], z[2] - sense3) > self.slack:

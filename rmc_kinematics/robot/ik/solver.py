@@ -59,6 +59,7 @@ class Solver:
         self.chain, self.limits = chain, Limits(tree)
         self.arm = recognise(chain)
         self._closed_form = ClosedForm(self.arm) if self.arm else None
+        self._tool_length = max(math.hypot(*self.arm.tool_inverse[:3, 3]), self.arm.size) if self.arm else 1.0
 
     @cached_property
     def reach(self) -> Reach:
@@ -98,7 +99,11 @@ class Solver:
         errors = goal.errors(seed)
         found: list[Found] = [(seed, errors)] if max(errors) < 1e-13 and goal.met(errors) else []
         blocked, doubtful = [], False
-        for q, singular in closed_form.solutions(goal.pose, seed):
+        # A wrist is singular if straightening it keeps the pose within the tolerances, with room to spare.
+        aligned = 0.5 * min(goal.orientation_tolerance, goal.position_tolerance / self._tool_length, 0.01)
+        candidates = closed_form.solutions(goal.pose, seed, max(aligned, 1e-14))
+        # Near a singularity the ideal arm says little about where the true one's solutions are, but the seed may.
+        for q, singular in candidates if exact else [(seed, False), *candidates]:
             doubtful |= singular or not exact
             if not exact:
                 q = Search(goal, limits, self.reach.size, bounded=False).descend(q, progress=0.99).q
@@ -113,7 +118,7 @@ class Solver:
                 errors = goal.errors(placed)
             if not goal.met(errors):
                 blocked.append(q)
-            elif all(math.dist(placed, other) > _SAME for other, _ in found):
+            elif not any(_same(goal, placed, other) for other, _ in found):
                 found.append((placed, errors))
         return found, blocked, doubtful
 
@@ -149,10 +154,18 @@ class Solver:
             status, why = "out_of_reach", "the pose is out of reach"
         else:
             status, why = "not_found", f"no solution was found in {search.iterations} iterations, though one may exist"
-        if status != "joint_limits" and not outside and len(self.chain.indices) < sum(goal.mask):
+        if max(errors) < 1e-3:
+            why += "; if the goal was rounded, wider tolerances would accept it"
+        elif status != "joint_limits" and not outside and len(self.chain.indices) < sum(goal.mask):
             why += f"; {len(self.chain.indices)} joints cannot set {sum(goal.mask):.0f} components freely (see `mask`)"
         message = f"{why}. The nearest configuration is off by {errors[0]:.3g} m and {errors[1]:.3g} rad"
         return IKResult(False, status, message, np.empty((0, len(q))), np.array(q), *errors)
+
+
+def _same(goal: Goal, a: list[float], b: list[float]) -> bool:
+    """Whether two solutions are one. Where rounding has spread one out, halfway is a solution too."""
+    distance = math.dist(a, b)
+    return distance < _SAME or (distance < 0.1 and max(goal.errors([0.5 * (x + y) for x, y in zip(a, b)])) < 1e-10)
 
 
 def _solved(found: list[Found], message: str) -> IKResult:
