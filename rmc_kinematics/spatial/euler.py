@@ -43,7 +43,9 @@ class EulerCode:
             right, middle, left = angles
         else:
             left, middle, right = angles
-        m.require(left * 0.0 + middle * 0.0 + right * 0.0 == 0.0, NOT_FINITE)
+        finite = left * 0.0 + middle * 0.0 + right * 0.0 == 0.0
+        if finite is not True:  # spares one value a call
+            m.require(finite, NOT_FINITE)
         half, parity = self._to_half_angle, self.parity
         sin, cos = m.sin, m.cos
         left, middle, right = left * half, middle * half, right * half
