@@ -82,7 +82,7 @@ def _singles() -> None:
     # transforms3d gets what suits it: w first, and Euler angles as three Python floats.
     suited = {"q": [np.roll(inputs["q"], 1, axis=1)], "m": [inputs["m"]], "e": inputs["e"].T.tolist()}
     for name, (form, ours, _, peer) in CONVERSIONS.items():
-        mine, theirs = side_by_side(each(ours, inputs[form]), each(peer, *suited[form]), rounds=15)
+        mine, theirs = side_by_side(each(ours, inputs[form]), each(peer, *suited[form]), rounds=41)
         ratios.append(mine / theirs)
         line(name, 500.0 * mine, 500.0 * theirs, ratios[-1])
     _ratios("single time over transforms3d's", ratios, 0.7)

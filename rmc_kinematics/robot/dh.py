@@ -10,8 +10,6 @@ from .model import Robot
 from .screws import screw_x, screw_z
 from .tree import MAX_JOINTS, JointError
 
-CONVENTIONS = ("modified", "standard")
-
 
 @dataclass(frozen=True)
 class Row:

@@ -50,14 +50,7 @@ class KinematicsNode(Node):
         self._reader = JointStateReader(self._settings["fast_path"])
         self._outputs = Outputs(self, self._settings["publish_description"])
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
-        self._topic = self.create_subscription(
-            JointState,
-            "joint_states",
-            with_message_info(self._on_joint_state),
-            QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT),
-            qos_overriding_options=QoSOverridingOptions(_OVERRIDABLE),
-            raw=True,
-        ).topic_name
+        self._topic = self._subscribe()
         self._health = Health(self._topic, self._log, monotonic())
         if self._source:
             self._switch(self._source, self._settings["frame_prefix"])
@@ -73,6 +66,20 @@ class KinematicsNode(Node):
             self.add_pre_set_parameters_callback(parameters.clear_other_source)
         handlers = {**ROTATION_SERVICES, **KinematicsServices(lambda: self._tracker).handlers}
         self._service_thread = ServiceThread(self, handlers, self._log)
+
+    def _subscribe(self) -> str:
+        """Best effort hears every driver, whatever its own reliability. Returns the topic's full name."""
+        try:
+            return self.create_subscription(
+                JointState,
+                "joint_states",
+                with_message_info(self._on_joint_state),
+                QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT),
+                qos_overriding_options=QoSOverridingOptions(_OVERRIDABLE),
+                raw=True,
+            ).topic_name
+        except (RuntimeError, ValueError) as error:
+            raise KinematicsError(f"cannot subscribe to joint_states; check its qos_overrides: {error}") from None
 
     @property
     def services(self) -> Iterator[Any]:

@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import rclpy
+from rclpy.exceptions import ParameterException
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
@@ -62,7 +63,7 @@ def run_node(make: Callable[[], Node], ros_arguments: Sequence[str]) -> int:
         except RuntimeError as error:
             raise KinematicsError(f"ROS did not start: {error}") from None
         node = make()
-    except KinematicsError as error:
+    except (KinematicsError, ParameterException) as error:
         print(f"error: {error}", file=sys.stderr)
         rclpy.try_shutdown()
         return 2

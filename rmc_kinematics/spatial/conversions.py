@@ -53,7 +53,9 @@ def convert(value: ArrayLike, source: Form, target: Form) -> Array:
     # One float64 array is the usual argument, and for it the general route would cost as much as the formulas.
     if type(value) is ndarray and value.shape == shape and value.dtype is FLOAT:
         try:
-            numbers = target.write(Floats, source.read(Floats, (value if source is not MATRIX else value.ravel()).tolist()))
+            numbers = target.write(
+                Floats, source.read(Floats, (value if source is not MATRIX else value.ravel()).tolist())
+            )
             return array(numbers) if target is not MATRIX else array(numbers).reshape(3, 3)
         except Refusal as refusal:
             raise refusal.explain(source.what, value) from None

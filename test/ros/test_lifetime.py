@@ -52,6 +52,8 @@ def test_a_signal_ends_the_node_quietly(rig, number, moment, write):
         ({"robot": 560}, ["robot must be text"]),
         ({"robot_description": "<robot"}, ["robot_description", "line 1"]),
         ({"robot": "panda", "robot_description": GRIPPER}, ["not both"]),
+        ({"use_sim_time": "maybe"}, ["use_sim_time"]),
+        ({"qos_overrides./joint_states.subscription.reliability": "sure"}, ["qos_overrides"]),
         ({"publish_frequency": -1.0}, ["publish_frequency"]),
     ],
 )
