@@ -1,5 +1,6 @@
 """The node's cost and latency over DDS, beside a relay and a tutorial-style node."""
 
+import os
 import tempfile
 import time
 from contextlib import ExitStack
@@ -48,13 +49,21 @@ def _streams(driver: Driver, robot: str, kinds: tuple[str, ...]) -> dict[str, li
 
 def _at_rest(driver: Driver) -> None:
     heading("Start, rest and the highest rate")
-    starts = []
-    for _ in range(11):
-        with subject("ours", "panda") as node:
+    ready, first_tf = [], {"relay": [], "ours": []}
+    for kind in [*first_tf] * 11:
+        driver.output = driver.outputs[kind]
+        with subject(kind, "panda") as node:
+            while kind == "ours" and b"ready" not in os.pread(node.log.fileno(), 4096, 0):
+                if time.perf_counter() - node.started > 20.0:
+                    raise TimeoutError("the node did not start")
+                driver.spin(0.005)
+            ready += [time.perf_counter() - node.started] * (kind == "ours")
             driver.wait_for_answer()
-            starts.append(time.perf_counter() - node.started)
-    line("start to first TF: best, median, worst, s", min(starts), median(starts), max(starts))
-    target("median seconds from start to the first TF, with DDS discovery", median(starts), 1.5)
+            first_tf[kind].append(time.perf_counter() - node.started)
+    target("seconds until the node is ready, worst of 11", max(ready), 1.5)
+    # Fast DDS often finds a new process only at its peer's next announcement, which comes every 3 s.
+    for kind, times in first_tf.items():
+        line(f"{kind}: first TF heard, best, median, worst, s", min(times), median(times), max(times))
     with subject("ours", "panda") as node:
         driver.wait_for_answer()
         driver.stream(1000, 2.0)

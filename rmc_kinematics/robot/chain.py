@@ -35,7 +35,10 @@ def _then_moved(m: Any, rows: Rows, step: Step, q: Components) -> Rows:
     value = q[step.column] * step.multiplier + step.offset
     if step.slides:
         return [[x, y, z, p + z * value] for x, y, z, p in rows]
-    sine, cosine = m.sin(value), m.cos(value)
+    # One tangent gives both, as accurately as they are needed here. On arrays that is far faster than sin and cos.
+    tangent = m.tan(value * 0.5)
+    scale = 2.0 / (tangent * tangent + 1.0)
+    sine, cosine = scale * tangent, scale - 1.0
     return [[x * cosine + y * sine, y * cosine - x * sine, z, p] for x, y, z, p in rows]
 
 

@@ -46,6 +46,9 @@ class Term:
     def __rsub__(self, other: float) -> "Term":
         return -self + other
 
+    def __rtruediv__(self, other: float) -> "Term":
+        return self.tape.record(f"{float(other)!r} / {{}}", (self.line,), self.sign)
+
     __rmul__ = __mul__
     __radd__ = __add__
 
@@ -63,6 +66,9 @@ class Tape:
     def sin(self, angle: Term) -> Term:
         return self.record("sin({})", (angle.line,), angle.sign)
 
+    def tan(self, angle: Term) -> Term:
+        return self.record("tan({})", (angle.line,), angle.sign)
+
     def cos(self, angle: Term) -> Term:
         return self.record("cos({})", (angle.line,))
 
@@ -75,7 +81,7 @@ class Tape:
                     last_use.setdefault(operand, line)
         names: dict[int, str] = {}
         free: list[str] = []
-        body = ["sin, cos = m.sin, m.cos"]
+        body = ["sin, cos, tan = m.sin, m.cos, m.tan"]
         for line in sorted(last_use):
             template, operands = self.lines[line]
             expression = template.format(*(names[operand] for operand in operands))
@@ -93,7 +99,7 @@ class Tape:
 
 
 def unroll(formula: Formula, size: int) -> Formula:
-    """The same formula of `size` inputs, made faster. It may use +, -, *, `m.sin` and `m.cos`."""
+    """The same formula of `size` inputs, made faster. It may use +, -, *, number / term, sin, cos and tan."""
     tape = Tape()
     results = formula(tape, [tape.record(f"x[{index}]") for index in range(size)])
     namespace: dict[str, Callable[..., Components]] = {}

@@ -54,8 +54,6 @@ class KinematicsNode(Node):
         self._health = Health(self._topic, self._log, monotonic())
         if self._source:
             self._switch(self._source, self._settings["frame_prefix"])
-        else:
-            self.get_logger().info("no robot is set, so only the conversion services will answer")
 
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(1.0, self._report, clock=steady)
@@ -66,6 +64,7 @@ class KinematicsNode(Node):
             self.add_pre_set_parameters_callback(parameters.clear_other_source)
         handlers = {**ROTATION_SERVICES, **KinematicsServices(lambda: self._tracker).handlers}
         self._service_thread = ServiceThread(self, handlers, self._log)
+        self._say_ready()
 
     def _subscribe(self) -> str:
         """Best effort hears every driver, whatever its own reliability. Returns the topic's full name."""
@@ -149,12 +148,16 @@ class KinematicsNode(Node):
         self._source, self._tracker = source, tracker
         self._health.restart(monotonic())
         self._outputs.announce(tracker, urdf, self._now())
-        if source:
-            robot = source.robot
-            for warning in source.warnings[:10]:
-                self.get_logger().warning(warning)
-            span = f"{prefix}{robot.base_frame} to {prefix}{robot.tip}"
-            self.get_logger().info(f"{robot.name}: {len(robot.joint_names)} joints from {self._topic}, {span}")
+
+    def _say_ready(self) -> None:
+        if self._source is None:
+            self.get_logger().info("ready, with no robot: only the conversion services will answer")
+            return
+        robot, prefix = self._source.robot, self._settings["frame_prefix"]
+        for warning in self._source.warnings[:10]:
+            self.get_logger().warning(warning)
+        span = f"{prefix}{robot.base_frame} to {prefix}{robot.tip}"
+        self.get_logger().info(f"ready: {robot.name}, {len(robot.joint_names)} joints from {self._topic}, {span}")
 
     def _limit_rate(self) -> None:
         frequency = 0.0 if self._settings["ignore_timestamp"] else self._settings["publish_frequency"]
@@ -177,6 +180,8 @@ class KinematicsNode(Node):
             self._log.warn("parameter", f"refused a parameter, and carried on as before: {error}")
             return SetParametersResult(successful=False, reason=str(error))
         self._settings, self._source_parameter = settings, active
+        if switching:
+            self._say_ready()
         if switching or changes.keys() & {"publish_frequency", "ignore_timestamp"}:
             self._limit_rate()
         later = not chosen and changes.keys() & {"convention", "length_unit", "angle_unit", "tip"}

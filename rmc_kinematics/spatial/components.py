@@ -17,7 +17,7 @@ Components = Sequence[Any]
 Formula = Callable[[Any, Components], Components]
 
 # Small enough that a formula's temporaries stay in cache, which also keeps memory near the size of the result.
-CHUNK = 4096
+CHUNK = 8192
 
 
 class Refusal(KinematicsError):
@@ -35,7 +35,7 @@ class Refusal(KinematicsError):
 class Floats:
     """The functions of a formula, for one value."""
 
-    sin, cos, sqrt, atan2, copysign = math.sin, math.cos, math.sqrt, math.atan2, math.copysign
+    sin, cos, tan, sqrt, atan2, copysign = math.sin, math.cos, math.tan, math.sqrt, math.atan2, math.copysign
     length, largest, all, any = math.hypot, max, bool, bool
 
     @staticmethod
@@ -56,7 +56,7 @@ class Floats:
 class Arrays:
     """The same functions, for a batch."""
 
-    sin, cos, sqrt, atan2, copysign = np.sin, np.cos, np.sqrt, np.arctan2, np.copysign
+    sin, cos, tan, sqrt, atan2, copysign = np.sin, np.cos, np.tan, np.sqrt, np.arctan2, np.copysign
     all, any, where = np.all, np.any, np.where
 
     @staticmethod
@@ -84,7 +84,6 @@ def run_batch(formula: Formula, array: Array, shape: Shape, result_shape: Shape,
     count, width = math.prod(batch), math.prod(result_shape)
     items = array.reshape(count, math.prod(shape))
     result = np.empty((count, width))
-    columns = np.empty((width, min(count, CHUNK)))
     with np.errstate(all="ignore"):
         for start in range(0, count, CHUNK):
             chunk = items[start : start + CHUNK]
@@ -92,10 +91,8 @@ def run_batch(formula: Formula, array: Array, shape: Shape, result_shape: Shape,
                 components = formula(Arrays, tuple(np.ascontiguousarray(chunk.T)))
             except Refusal as refusal:
                 raise refusal.explain(what, chunk[refusal.index], start, batch) from None
-            filled = columns[:, : len(chunk)]
             for index, component in enumerate(components):
-                filled[index] = component
-            result[start : start + CHUNK] = filled.T
+                result[start : start + CHUNK, index] = component
     return result.reshape(batch + result_shape)
 
 

@@ -118,7 +118,7 @@ class Solver:
                 errors = goal.errors(placed)
             if not goal.met(errors):
                 blocked.append(q)
-            elif not any(_same(goal, placed, other) for other, _ in found):
+            elif _is_new(goal, placed, found):
                 found.append((placed, errors))
         return found, blocked, doubtful
 
@@ -162,10 +162,13 @@ class Solver:
         return IKResult(False, status, message, np.empty((0, len(q))), np.array(q), *errors)
 
 
-def _same(goal: Goal, a: list[float], b: list[float]) -> bool:
-    """Whether two solutions are one. Where rounding has spread one out, halfway is a solution too."""
-    distance = math.dist(a, b)
-    return distance < _SAME or (distance < 0.1 and max(goal.errors([0.5 * (x + y) for x, y in zip(a, b)])) < 1e-10)
+def _is_new(goal: Goal, q: list[float], found: list[Found]) -> bool:
+    """Near a singularity rounding spreads one solution out, and then the point between its copies is a solution too."""
+    for other, _ in found:
+        distance = math.dist(q, other)
+        if distance < 0.1 and (distance < _SAME or max(goal.errors([0.5 * (a + b) for a, b in zip(q, other)])) < 1e-10):
+            return False
+    return True
 
 
 def _solved(found: list[Found], message: str) -> IKResult:
