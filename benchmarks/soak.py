@@ -38,7 +38,7 @@ def run(minutes: float) -> None:
             shares.append(driver.stream(1000, 1.0, settle=0.02)[0])
             memory.append(node.megabytes())
             if second % 60 == 0:
-                line(f"minute {second // 60}: memory, MB", f"{memory[-1]:.1f}")
+                line(f"minute {second // 60}: memory, MB", f"{memory[-1]:.2f}")
         node.log.seek(0)
         client.log.seek(0)
         log, calls = node.log.readlines(), client.log.read().splitlines()
@@ -47,6 +47,6 @@ def run(minutes: float) -> None:
     line("requests, of which reloads good or bad", str(len(calls)), str(calls.count("set_parameters")))
     target("answered, %", 100.0 * np.mean(shares), least=99.9)
     target(
-        "growth of memory after the first fifth, MB", max(max(memory[seconds // 5 :]) - memory[seconds // 5], 0.0), 2.0
+        "growth of memory after the first fifth, MB", max(max(memory[seconds // 5 :]) - memory[seconds // 5], 0.0), 0.5
     )
     target("log lines", len(log), 100)

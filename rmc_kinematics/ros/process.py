@@ -8,7 +8,7 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 import rclpy
 from rclpy.exceptions import ParameterException
@@ -19,8 +19,9 @@ from rclpy.task import Future
 
 from ..errors import KinematicsError
 
-# Python sees a signal only between two spins.
-_SPIN_SECONDS = 0.1
+# The EventsExecutor's plain `spin` burns a core and delivers nothing in some builds, and each timed spin leaks a few
+# bytes. So there are timed spins, but few.
+_SPIN_SECONDS = 3600.0
 
 
 def new_executor() -> Any:
@@ -32,10 +33,29 @@ def new_executor() -> Any:
     return EventsExecutor()
 
 
-def spin(executor: Any, stop: threading.Event, seconds: float = _SPIN_SECONDS) -> None:
-    """Spin until `stop` is set. The EventsExecutor's plain `spin` burns a core and delivers nothing in some builds."""
-    while not stop.is_set():
-        executor.spin_until_future_complete(Future(), timeout_sec=seconds)
+class Spinner:
+    """A thread with an executor for one node. After an error it calls `on_error`, and spins on."""
+
+    def __init__(self, node: Any, on_error: Callable[[Exception], None]) -> None:
+        self._executor, self._stop, self._on_error = new_executor(), threading.Event(), on_error
+        self._executor.add_node(node)
+        self._thread = threading.Thread(target=self._spin, daemon=True)
+        self._thread.start()
+
+    def _spin(self) -> None:
+        while not self._stop.is_set():
+            try:
+                self._executor.spin_until_future_complete(Future(), timeout_sec=_SPIN_SECONDS)
+            except Exception as error:
+                if not self._stop.wait(0.01):
+                    self._on_error(error)
+
+    def stop(self) -> bool:
+        """Whether the thread ended. It may be in the middle of a long callback, which is not waited for."""
+        self._stop.set()
+        self._executor.shutdown(0.2)
+        self._thread.join(0.1)
+        return not self._thread.is_alive()
 
 
 def with_message_info(callback: Callable[[Any, dict[str, Any]], None]) -> Callable[..., None]:
@@ -56,7 +76,6 @@ def with_message_info(callback: Callable[[Any, dict[str, Any]], None]) -> Callab
 
 def run_node(make: Callable[[], Node], ros_arguments: Sequence[str]) -> int:
     """Run a node until SIGINT or SIGTERM. A node that cannot start gives one message and status 2."""
-    stop = threading.Event()
     try:
         try:
             rclpy.init(args=["rmc", *ros_arguments], signal_handler_options=SignalHandlerOptions.NO)
@@ -67,22 +86,29 @@ def run_node(make: Callable[[], Node], ros_arguments: Sequence[str]) -> int:
         print(f"error: {error}", file=sys.stderr)
         rclpy.try_shutdown()
         return 2
-    executor = new_executor()
-    executor.add_node(node)
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stop.set())
     # What exists now lives as long as the node, so no collection needs to pause TF to look through it.
     gc.freeze()
-    status = 0
-    try:
-        spin(executor, stop)
-        executor.shutdown()
+    # This thread only waits. Python writes to the pipe, whichever thread a signal is delivered to.
+    waiting, waking = os.pipe()
+    os.set_blocking(waking, False)
+    signal.set_wakeup_fd(waking)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: None)
+    spinner = Spinner(node, _crash)
+    os.read(waiting, 1)
+    if spinner.stop():
         node.destroy_node()
-        rclpy.try_shutdown()
-    except Exception:
-        traceback.print_exc()
-        status = 1
-    # A service may still be computing in its thread, and Python's own exit would tear ROS down under it.
+    rclpy.try_shutdown()
+    _exit(0)
+
+
+def _crash(error: Exception) -> None:
+    traceback.print_exception(error)
+    _exit(1)
+
+
+def _exit(status: int) -> NoReturn:
+    """A service may still be computing in its thread, and Python's own exit would tear ROS down under it."""
     sys.stdout.flush()
     sys.stderr.flush()
     os._exit(status)

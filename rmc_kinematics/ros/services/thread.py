@@ -1,7 +1,6 @@
 """A second executor for the services, so that a long request never holds up a joint state."""
 
 import sys
-import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -9,7 +8,7 @@ from rclpy.node import Node
 
 from ...errors import KinematicsError
 from ..log import QuietLog
-from ..process import new_executor, spin
+from ..process import Spinner
 
 # A handler fills in the response, whose `success` is true to begin with, or raises.
 Handlers = dict[str, tuple[Any, Callable[[Any, Any], None]]]
@@ -35,11 +34,8 @@ class ServiceThread:
             for name, (kind, handler) in handlers.items()
         ]
         sys.setswitchinterval(_SWITCH_SECONDS)
-        self._stop = threading.Event()
-        self.executor = new_executor()
-        self.executor.add_node(self)
-        self._thread = threading.Thread(target=self._serve, name="services", daemon=True)
-        self._thread.start()
+        # An error that gets this far is of the kind of a reply to a client that has gone.
+        self.stop = Spinner(self, lambda error: log.warn("service", f"a service call was lost: {error!r}")).stop
 
     def _guarded(self, name: str, handler: Callable[[Any, Any], None]) -> Callable[[Any, Any], Any]:
         def callback(request: Any, response: Any) -> Any:
@@ -55,18 +51,3 @@ class ServiceThread:
             return type(response)(success=False, message=message)
 
         return callback
-
-    def _serve(self) -> None:
-        while not self._stop.is_set():
-            try:
-                spin(self.executor, self._stop, 1.0)
-            except Exception as error:  # such as a reply to a client that has gone
-                if not self._stop.wait(0.01):
-                    self._log.warn("service", f"a service call was lost: {error!r}")
-
-    def stop(self) -> bool:
-        """Whether the thread ended. It may be in the middle of a long request, which is not waited for."""
-        self._stop.set()
-        self.executor.shutdown(0.2)
-        self._thread.join(0.1)
-        return not self._thread.is_alive()
