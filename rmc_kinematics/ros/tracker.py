@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -21,6 +21,10 @@ _MAX_CACHED_NAMES = 20_000
 
 
 Values = tuple[float, ...]
+
+
+def _with_mimics(sources: list[tuple[int, float, float]], sent: Sequence[float]) -> Values:
+    return tuple([sent[index] * multiplier + offset for index, multiplier, offset in sources])
 
 
 class Plan:
@@ -45,14 +49,11 @@ class Plan:
         self.joints = tuple(places[name] for name in sources)
         self.bounds = [(tracker.bounds[joint], place) for place, joint in enumerate(self.joints)]
         self.moves_tip = not tracker.tip_joints or not set(tracker.tip_joints).isdisjoint(self.joints)
-        self.pick: Callable[[Sequence[float]], Values] = self._with_mimics
+        self.pick: Callable[[Sequence[float]], Values] = partial(_with_mimics, self.sources)
         if self.sources == [(index, 1.0, 0.0) for index in range(len(names))]:
             self.pick = tuple
         elif len(self.sent) == len(sources) > 1:
             self.pick = itemgetter(*(index for index, _, _ in self.sources))
-
-    def _with_mimics(self, sent: Sequence[float]) -> Values:
-        return tuple([sent[index] * multiplier + offset for index, multiplier, offset in self.sources])
 
 
 class State(NamedTuple):
