@@ -8,6 +8,7 @@ import transforms3d
 from geometry_msgs.msg import TransformStamped
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.serialization import serialize_message
 from sensor_msgs.msg import JointState
 from tf2_msgs.msg import TFMessage
 
@@ -15,8 +16,9 @@ import rmc_kinematics.srv as srv
 from rmc_kinematics.formats.load import read_source
 from rmc_kinematics.formats.options import Options
 from rmc_kinematics.robot.model import tree_of
-from rmc_kinematics.ros.node.tf_output import Edge, PreparedTf
+from rmc_kinematics.ros.node.tf_output import Edge, tf_message
 from rmc_kinematics.ros.process import LoggingNode, run_node
+from rmc_kinematics.ros.topics import NO_STAMP
 
 BEST_EFFORT = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 
@@ -27,10 +29,8 @@ class Relay(LoggingNode):
     def __init__(self, robot: str) -> None:
         super().__init__("relay")
         edges = [Edge(joint, "") for joint in tree_of(read_source(robot, Options()).robot).joints if joint.moves]
-        fixed, publish = (
-            PreparedTf(edges).fill((0.0,) * len(edges), bytes(8)),
-            self.create_publisher(TFMessage, "/tf", 100).publish,
-        )
+        fixed = serialize_message(tf_message(edges, [0.0] * len(edges), NO_STAMP))
+        publish = self.create_publisher(TFMessage, "/tf", 100).publish
         head, tail = fixed[:8], fixed[16:]
         self.create_subscription(
             JointState, "joint_states", lambda data: publish(head + data[4:12] + tail), BEST_EFFORT, raw=True

@@ -315,14 +315,14 @@ static PyObject *Program_repeat(PyObject *self, PyObject *arguments)
 static PyObject *Program_write(PyObject *self, PyObject *const *arguments, Py_ssize_t count)
 {
     const Program *p = (Program *)self;
-    if (count != 3 || !PyBytes_CheckExact(arguments[2]) || PyBytes_GET_SIZE(arguments[2]) != 4 * p->result_count)
-        return PyErr_SetString(PyExc_TypeError, "write takes floats, a buffer and an offset for each result"), NULL;
+    if (count != 3 || !PyBytes_CheckExact(arguments[0]) || PyBytes_GET_SIZE(arguments[0]) != 4 * p->result_count)
+        return PyErr_SetString(PyExc_TypeError, "write takes an offset for each result, floats and a buffer"), NULL;
     double floats[STACK_REGISTERS];
     Py_buffer view;
-    if (PyObject_GetBuffer(arguments[1], &view, PyBUF_WRITABLE) < 0)
+    if (PyObject_GetBuffer(arguments[2], &view, PyBUF_WRITABLE) < 0)
         return NULL;
-    Job job = {.in = (const char *)floats, .out = view.buf, .count = 1, .offsets = PyBytes_AS_STRING(arguments[2])};
-    int done = get_floats(p, arguments[0], floats);
+    Job job = {.in = (const char *)floats, .out = view.buf, .count = 1, .offsets = PyBytes_AS_STRING(arguments[0])};
+    int done = get_floats(p, arguments[1], floats);
     for (Py_ssize_t i = 0; done && i < p->result_count; i++) {
         int32_t offset;
         memcpy(&offset, job.offsets + 4 * i, 4);
@@ -419,7 +419,7 @@ static PyMethodDef methods[] = {
     {"run", Program_run, METH_O, "run(items): a new array of the results, or None."},
     {"repeat", Program_repeat, METH_VARARGS, "repeat(states, most): feed back the results in place; False if not."},
     {"write", (PyCFunction)(void (*)(void))Program_write, METH_FASTCALL,
-     "write(floats, buffer, offsets): put one item's results into a buffer; False if not."},
+     "write(offsets, floats, buffer): put one item's results into a buffer; False if not."},
     {NULL, NULL, 0, NULL},
 };
 

@@ -7,17 +7,16 @@ Python, so messages are the same either way.
 import importlib
 import math
 import os
-import struct
 from array import array
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Array, Shape, as_array
-from .formula import FLOATS, Formula, run_on_arrays, run_on_floats
+from .formula import FLOATS, Components, Formula, run_on_arrays, run_on_floats
 from .recording import Recording
 
 # In Python, fewer items than this are quicker one by one than as arrays.
@@ -107,7 +106,7 @@ class Function:
         """The same for a batch (N, size) of our own making, which is often small and is never refused."""
         if self._program or not 0 < len(rows) < _FEW:
             return self.of(rows)
-        return np.array([self._on_floats(FLOATS, row) for row in rows.tolist()], float)
+        return np.array([self.of_floats(row) for row in rows.tolist()], float)
 
     def repeat(self, states: Array, most: int) -> None:
         """Feed each row of `states` its own result, in place, up to `most` times.
@@ -124,22 +123,12 @@ class Function:
                 return
             states[unfinished, :width] = self.of_rows(states[unfinished])
 
-    def writer(
-        self, pieces: Sequence[bytes], starts: Sequence[int], length: int
-    ) -> Callable[[Sequence[float], bytes], bytes]:
-        """What takes one item as floats and a stamp, and gives `pieces` joined by that stamp, with the results in them.
+    def of_floats(self, item: Sequence[float]) -> Components:
+        """By Python, for one item. A refusal is a bare `Refusal`."""
+        return self._on_floats(FLOATS, item)
 
-        These are doubles. They go in runs of `length`, one at each of `starts`, which count bytes.
-        """
-        offsets = array("i", (start + 8 * index for start in starts for index in range(length))).tobytes()
-        program, pack_into = self._program, struct.Struct(f"={length}d").pack_into
-
-        def filled(values: Sequence[float], stamp: bytes) -> bytes:
-            buffer = bytearray(stamp).join(pieces)
-            if not (program and program.write(values, buffer, offsets)):
-                results = self._on_floats(FLOATS, values)
-                for run, start in enumerate(starts):
-                    pack_into(buffer, start, *results[run * length : (run + 1) * length])
-            return bytes(buffer)
-
-        return filled
+    def writer(self, offsets: Sequence[int]) -> Callable[[Sequence[float], bytearray], bool]:
+        """What puts one item's results into a buffer, as doubles at these bytes, or else returns False."""
+        if not self._program:
+            return lambda item, buffer: False
+        return partial(self._program.write, array("i", offsets).tobytes())

@@ -221,7 +221,7 @@ def test_results_go_only_where_there_is_room_for_them():
     assert raw_program([ADD], result_shape=(0,)).run([1.0, 2.0]) is None
     program, buffer = raw_program([ADD]), bytearray(12)
     for offset, fits in ((-1, False), (5, False), (2**31 - 1, False), (4, True)):
-        assert program.write([1.0, 2.0], buffer, array("i", [offset]).tobytes()) is fits
+        assert program.write(array("i", [offset]).tobytes(), [1.0, 2.0], buffer) is fits
     assert buffer == bytes(4) + array("d", [3.0]).tobytes()
     assert program.repeat(read_only(np.ones((3, 2))), 2) is False
 

@@ -1,6 +1,7 @@
 """Our reading and writing of bytes, against rclpy's own serializer."""
 
 import struct
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -20,8 +21,8 @@ from rmc_kinematics.robot.model import tree_of
 from rmc_kinematics.ros.log import QuietLog
 from rmc_kinematics.ros.node.joint_state_bytes import MAX_LAYOUTS, MAX_REMEMBERED, JointStateReader
 from rmc_kinematics.ros.node.rate_limit import RateLimit
-from rmc_kinematics.ros.node.tf_output import Edge, PreparedTf, pack_stamp, tf_message
-from rmc_kinematics.ros.node.tool_output import PreparedStamped
+from rmc_kinematics.ros.node.tf_output import Edge, TfOutput, prepare_tf, tf_message
+from rmc_kinematics.ros.node.tool_output import prepare_stamped
 from rmc_kinematics.ros.node.tracker import Tracker
 
 ROBOT = rk.load_robot(EVERY_KEY)
@@ -50,6 +51,10 @@ def check_same(prepared, built):
         close(matrix(one.transform), matrix(other.transform), 2e-15)
 
 
+def prepared_tf(edges, values, stamp):
+    return deserialize_message(prepare_tf(edges, lambda m, given: given, len(values)).fill(values, stamp), TFMessage)
+
+
 def check_reading(reading, message):
     assert reading.stamp == (message.header.stamp.sec, message.header.stamp.nanosec)
     assert reading.names == tuple(message.name)
@@ -64,15 +69,45 @@ def test_both_paths_give_the_same_transforms(sent, prefix):
         data = serialize_message(message)
         fast.read(data)
         quick, careful = fast.read(data), slow.read(data)
-        assert (quick.familiar, careful.familiar) == (True, False)
+        assert quick.layout is not None and careful.layout is None
         check_reading(quick, message)
         check_reading(careful, message)
         if len(message.name) == len(message.position):
             update = tracker.take(quick, 0.0)
             edges = [Edge(tree_of(ROBOT).by_name[tracker.names[joint]], prefix) for joint in update.joints]
-            prepared = deserialize_message(PreparedTf(edges).fill(update.values, pack_stamp(*quick.stamp)), TFMessage)
+            prepared = prepared_tf(edges, update.values, quick.stamp)
             check_same(prepared, tf_message(edges, tracker.take(careful, 0.0).values, careful.stamp))
             assert all(np.isfinite(matrix(stamped.transform)).all() for stamped in prepared.transforms)
+
+
+@settings(max_examples=300)
+@given(st.lists(st.sampled_from([*ROBOT.joint_names, "follow", "right", "wheel"]), min_size=2, unique=True), st.data())
+def test_positions_become_tf_in_one_step_exactly_when_they_are_within_limits(names, data):
+    tracker, by_name = Tracker(ROBOT, "", LOG), tree_of(ROBOT).by_name
+    ends = [end for name in tracker.names for end in by_name[name].limits]
+    values = st.floats(0, 0.04) | st.sampled_from(ends) | st.floats(-9, 9) | st.floats()
+    sent = {name: data.draw(values) for name in names}
+    positions = list(sent.values())
+    update = tracker.take(JointStateReader().read(serialize_message(joint_state(names, positions))), 0.0)
+    output = TfOutput(SimpleNamespace(publish=None), tracker.measured, "")
+    filled = output.from_positions(update.plan).fill(positions, (3, 4))
+
+    expected = {name: value for name, value in sent.items() if name != "wheel"}
+    for name in tracker.names:
+        mimic = by_name[name].mimic
+        if mimic and name not in sent and mimic.joint in sent:
+            expected[name] = mimic.multiplier * sent[mimic.joint] + mimic.offset
+    is_within = all(
+        by_name[name].limits[0] - 1e-9 <= value <= by_name[name].limits[1] + 1e-9 and abs(value) <= 1e90
+        for name, value in expected.items()
+    )
+    assert (filled is not None) == is_within == update.is_flawless
+    if is_within:
+        in_order = [name for name in tracker.names if name in expected]
+        built = tf_message(
+            [Edge(by_name[name], "") for name in in_order], [expected[name] for name in in_order], (3, 4)
+        )
+        check_same(deserialize_message(filled, TFMessage), built)
 
 
 @given(
@@ -84,7 +119,7 @@ def test_prepared_bytes_for_any_frame_names(joints, stamp):
         Edge(Joint("j", kind, parent, child, origin, tuple(axis.tolist())), "") for parent, child, kind, _ in joints
     ]
     values = [joint[3] for joint in joints]
-    message = deserialize_message(PreparedTf(edges).fill(tuple(values), pack_stamp(*stamp)), TFMessage)
+    message = prepared_tf(edges, values, stamp)
     check_same(message, tf_message(edges, values, stamp))
     for stamped, (_, _, kind, value) in zip(message.transforms, joints):
         close(
@@ -164,8 +199,8 @@ def test_sound_lengths_that_rclpy_reads_are_read(encoding, frame, names, sequenc
 
 @given(texts, stamps)
 def test_prepared_bytes_of_a_pose(frame, stamp):
-    prepared = PreparedStamped(frame, lambda m, position: [*position, 0.0, 0.6, 0.0, 0.8], 3, 7)
-    message = deserialize_message(prepared.fill([1.0, 2.0, 3.0], pack_stamp(*stamp)), PoseStamped)
+    prepared = prepare_stamped(frame, lambda m, position: [*position, 0.0, 0.6, 0.0, 0.8], 3, 7)
+    message = deserialize_message(prepared.fill([1.0, 2.0, 3.0], stamp), PoseStamped)
     assert (message.header.frame_id, message.header.stamp.sec, message.header.stamp.nanosec) == (frame, *stamp)
     close(matrix(message.pose), rk.make_pose([1, 2, 3], quaternion=[0, 0.6, 0, 0.8]))
 

@@ -126,6 +126,42 @@ def test_a_value_past_its_limit_is_published_and_reported(rig):
     assert node.log.count("panda_joint4 is at 0.5, past its limits [-3.0718, -0.0698]") == 1
 
 
+def test_a_steady_stream_is_still_checked_and_remembered(rig):
+    """From its third like message on, a stream takes the node's shortest path."""
+    node = rig.start(robot="panda")
+    poses = rig.listen(PoseStamped, "/rmc_kinematics/tool_pose")
+    rig.repeat_until(lambda: poses, NAMES, Q)
+    rig.send(NAMES, Q, (2, 0))
+    rig.wait(lambda: seconds(rig.tf[-1].transforms[0]) == 2)
+
+    def steady(second):
+        for step in range(4):
+            q = [0.1 * step + 0.01 * second, *Q[1:]]
+            close(compose(rig.exchange(NAMES, q, (second, step)), "panda_link7")[1], PANDA.fk(q, "panda_link7"))
+        rig.wait(lambda: (seconds(poses[-1]), poses[-1].header.stamp.nanosec) == (second, 3))
+        close(matrix(poses[-1].pose), PANDA.fk(q))
+        close(matrix(rig.call("forward_kinematics").pose.pose), PANDA.fk(q))
+
+    steady(3)
+    assert children(rig.exchange(NAMES, [math.nan, *Q[1:]])) == list(PANDA.frames[2:8])
+    assert not rig.call("forward_kinematics").success
+    steady(4)
+    past = [*Q[:3], 0.5, *Q[4:]]
+    close(compose(rig.exchange(NAMES, past), "panda_link7")[1], PANDA.fk(past, "panda_link7"))
+    assert "panda_joint4 is at 0.5" in node.log
+    steady(5)
+    for _ in range(3):
+        close(compose(rig.exchange(NAMES[::-1], Q[::-1]), "panda_link7")[1], PANDA.fk(Q, "panda_link7"))
+    steady(6)
+    assert abs(seconds(rig.exchange(NAMES, Q, (0, 0))[0]) - time.time()) < 5
+    steady(7)
+    assert rig.set(publish_frequency=0.01).successful
+    rig.exchange(NAMES, Q, (8, 0))
+    rig.send(NAMES, Q, (9, 0))
+    rig.pause(0.3)
+    assert seconds(rig.tf[-1].transforms[0]) == 8
+
+
 @pytest.mark.parametrize("fast", [True, False])
 def test_the_tool_pose_follows_each_message(rig, fast):
     rig.start(robot="ur5e", fast_path=fast, frame_prefix="a_")

@@ -40,16 +40,16 @@ class BadMessage(KinematicsError):
 
 @dataclass(slots=True)
 class Reading:
-    """`familiar` says that the message had a layout that was seen before."""
+    """`layout` is None unless the message had one that was seen before."""
 
     stamp: Stamp
     names: tuple[str, ...]
     positions: Sequence[float]
     velocities: Sequence[float]
-    familiar: bool
+    layout: "Layout | None"
 
 
-class _Layout:
+class Layout:
     """The structure of one CDR message. Building it checks every length against the bytes that are there.
 
     `unpack` takes a message of this size apart in one call. Of its fields, those that `structure` picks must be as
@@ -123,21 +123,21 @@ class JointStateReader:
 
     def __init__(self, fast: bool = True) -> None:
         self._fast = fast
-        self._by_size: dict[int, list[_Layout]] = {}
-        self.layouts: deque[_Layout] = deque()
+        self._by_size: dict[int, list[Layout]] = {}
+        self.layouts: deque[Layout] = deque()
 
     def read(self, data: bytes) -> Reading:
         for layout in self._by_size.get(len(data), ()):
             fields: Any = layout.unpack(data)
             if layout.structure(fields) == layout.expected:
                 return Reading(
-                    fields[layout.stamp], layout.names, fields[layout.positions], fields[layout.velocities], True
+                    fields[layout.stamp], layout.names, fields[layout.positions], fields[layout.velocities], layout
                 )
         return self._read_by_rclpy(data)
 
     def _read_by_rclpy(self, data: bytes) -> Reading:
         # The check of lengths comes first, because rclpy allocates whatever a garbled length asks for.
-        layout = _Layout(data)
+        layout = Layout(data)
         try:
             message = deserialize_message(data, JointState)
         except (RuntimeError, ValueError, SystemError) as error:
@@ -145,9 +145,9 @@ class JointStateReader:
         layout.names, stamp = tuple(message.name), message.header.stamp
         if self._fast:
             self._remember(layout)
-        return Reading((stamp.sec, stamp.nanosec), layout.names, message.position, message.velocity, False)
+        return Reading((stamp.sec, stamp.nanosec), layout.names, message.position, message.velocity, None)
 
-    def _remember(self, layout: _Layout) -> None:
+    def _remember(self, layout: Layout) -> None:
         self.layouts.append(layout)
         self._by_size.setdefault(layout.size, []).append(layout)
         while len(self.layouts) > MAX_LAYOUTS or sum(known.size for known in self.layouts) > MAX_REMEMBERED:

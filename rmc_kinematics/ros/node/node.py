@@ -22,9 +22,9 @@ from ..services.thread import ServiceThread
 from ..topics import ANY_DRIVER, header, stamp_now
 from . import parameters
 from .health import Health
+from .joint_state_bytes import BadMessage
 from .outputs import Outputs
 from .parameters import Choice, Settings
-from .rate_limit import RateLimit
 from .stream import Stream
 from .tracker import Tracker
 
@@ -94,6 +94,8 @@ class KinematicsNode(LoggingNode):
         try:
             if self._stream:
                 self._stream.on_message(data, info)
+        except BadMessage as error:
+            self._health.note_dropped(error)
         except Exception as error:
             self.log.internal_error("a joint state", error)
 
@@ -132,7 +134,7 @@ class KinematicsNode(LoggingNode):
     def _limit_rate(self) -> None:
         frequency = 0.0 if self._settings["ignore_timestamp"] else self._settings["publish_frequency"]
         if self._stream:
-            self._stream.rate_limit = RateLimit(frequency) if frequency else None
+            self._stream.limit_rate(frequency)
         if frequency:
             self._release_timer.reset()
         else:

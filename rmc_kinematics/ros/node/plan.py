@@ -1,10 +1,9 @@
 """Which of a robot's joints a joint state sets. That depends only on its names, so it is worked out once for them."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
-from operator import itemgetter
 from typing import NamedTuple
 
+from ...compute.formula import Components, Truth
 from ...robot.tree import Tree
 
 Values = tuple[float, ...]
@@ -41,25 +40,16 @@ class Plan:
         self.feeds = [feeds[name] for name in in_order]
         self.bounds = [_bounds(*tree.by_name[name].limits) for name in in_order]
         self.moves_tip = not tip_joints or not set(tip_joints).isdisjoint(self.joints)
-        self.pick = self._quickest_pick()
 
-    def within_limits(self, values: Values) -> bool:
-        """NaN and infinity never are. A plain loop takes half the time of `all` here."""
-        for value, (lower, upper) in zip(values, self.bounds):  # noqa: SIM110
-            if not lower <= value <= upper:
-                return False
-        return True
-
-    def _pick_any(self, positions: Sequence[float]) -> Values:
+    def pick(self, positions: Components) -> Values:
         return tuple([positions[place] * multiplier + offset for place, multiplier, offset in self.feeds])
 
-    def _quickest_pick(self) -> Callable[[Sequence[float]], Values]:
-        """Without mimics no arithmetic is needed, and picking takes a tenth of the time."""
-        if self.feeds == [Feed(place) for place in range(len(self.names))]:
-            return tuple
-        if len(self.sent) == len(self.feeds) > 1:
-            return itemgetter(*(feed.place for feed in self.feeds))
-        return self._pick_any
+    def within_limits(self, values: Components) -> Truth:
+        """NaN and infinity never are. With & in place of `and`, this and `pick` can be part of a formula."""
+        within: Truth = True
+        for value, (lower, upper) in zip(values, self.bounds):
+            within &= (lower <= value) & (value <= upper)
+        return within
 
 
 def _bounds(lower: float, upper: float) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """The path of one joint state through the node: read it, check it, count it, pace it, publish it."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from time import monotonic
 from typing import Any
 
@@ -8,12 +9,28 @@ from ...robot.model import Robot
 from ..log import QuietLog
 from ..topics import NO_STAMP, Stamp
 from .health import Health
-from .joint_state_bytes import BadMessage, JointStateReader
+from .joint_state_bytes import JointStateReader, Layout, Reading
 from .outputs import Outputs
+from .plan import Plan
+from .prepared import PreparedMessage
 from .rate_limit import RateLimit
-from .tf_output import TfOutput, pack_stamp
+from .tf_output import TfOutput
 from .tool_output import ToolOutput
-from .tracker import Tracker
+from .tracker import Run, Tracker
+
+
+@dataclass(slots=True)
+class _Routine:
+    """What a driver sends nearly all the time: the layout of its last message, with every value within its limits.
+
+    Of such a message only the values need checking, and `transforms` does that while it fills in the TF. Between
+    messages the caches go cold, so the few calls that this saves are a tenth of the node's CPU.
+    """
+
+    layout: Layout
+    run: Run
+    transforms: PreparedMessage
+    publish: Callable[[bytes], None]
 
 
 class Stream:
@@ -30,46 +47,61 @@ class Stream:
         clock: Callable[[], Stamp],
     ) -> None:
         self.tracker = Tracker(robot, prefix, log)
-        self.rate_limit: RateLimit | None = None
         self._reader = JointStateReader(fast)
         self._tf = TfOutput(outputs.tf, self.tracker.measured, prefix) if outputs.tf else None
         self._tool = ToolOutput(outputs.tool_pose, outputs.tool_twist, self.tracker, fast)
         self._health, self._clock = health, clock
+        self._rate_limit: RateLimit | None = None
+        self._routine: _Routine | None = None
+
+    def limit_rate(self, frequency: float) -> None:
+        """0 is no limit."""
+        self._rate_limit = RateLimit(frequency) if frequency else None
+        self._routine = None
 
     def on_message(self, data: bytes, info: dict[str, Any]) -> None:
-        """In one piece, since between messages the caches go cold, and each further call costs 1% of the node's CPU."""
-        try:
-            reading = self._reader.read(data)
-            if reading.stamp == NO_STAMP:
-                reading.stamp = self._clock()
-            update = self.tracker.take(reading, monotonic())
-        except BadMessage as error:
-            self._health.note_dropped(error)
-            return
-        if not update.joints:
-            self._health.note_unused(update.plan)
-            return
-        if self._health.topic_is_shared:
-            self._health.rivals.note(update.plan.sent, info.get("publication_sequence_number"))
+        """Raises `BadMessage` for one that has to be dropped."""
+        reading, now = self._reader.read(data), monotonic()
+        if reading.stamp == NO_STAMP:
+            reading.stamp = self._clock()
+        routine, transforms = self._routine, None
+        if routine and reading.layout is routine.layout:
+            transforms = routine.transforms.fill(reading.positions, reading.stamp)
+        if routine and transforms:
+            routine.run.latest = reading, now
+            routine.publish(transforms)
+            plan = routine.run.plan
+            tip_has_moved = plan.moves_tip
+        else:
+            plan, tip_has_moved = self._take_any(reading, now)
+        if self._health.topic_is_shared and plan.sent:
+            self._health.rivals.note(plan.sent, info.get("publication_sequence_number"))
+        if tip_has_moved and now >= self._tool.idle_until:
+            self._tool.publish(reading.stamp, now)
 
-        joints, values, stamp = update.joints, update.values, reading.stamp
-        if self.rate_limit:
-            joints, values = self.rate_limit.admit(joints, values, stamp, update.arrival)
-            if not joints:
-                return
-        if self._tf:
-            is_routine = reading.familiar and len(joints) == len(update.plan.joints)
-            if is_routine:
-                self._tf.publish(self._tf.prepared(update.plan).fill(values, pack_stamp(*stamp)))
-            else:
-                self._tf.publish_any(joints, values, stamp)
-        if update.plan.moves_tip and update.arrival >= self._tool.idle_until:
-            self._tool.publish(stamp, update.arrival)
+    def _take_any(self, reading: Reading, now: float) -> tuple[Plan, bool]:
+        """Check a message in full, and publish its TF. Returns its plan, and whether that TF moved the tip."""
+        self._routine = None
+        plan, joints, values, is_flawless = self.tracker.take(reading, now)
+        if not joints:
+            self._health.note_unused(plan)
+        elif self._rate_limit:
+            joints, values = self._rate_limit.admit(joints, values, reading.stamp, now)
+        if not joints:
+            return plan, False
+        if self._tf and reading.layout and joints == plan.joints:
+            self._tf.publish(self._tf.from_values(plan).fill(values, reading.stamp))
+            if is_flawless and not self._rate_limit:
+                transforms = self._tf.from_positions(plan)
+                self._routine = _Routine(reading.layout, self.tracker.run, transforms, self._tf.publish)
+        elif self._tf:
+            self._tf.publish_any(joints, values, reading.stamp)
+        return plan, plan.moves_tip
 
     def release_held(self) -> None:
         """Publish what the rate limit held back, if nothing newer has followed."""
         now = monotonic()
-        released = self.rate_limit.release(now) if self.rate_limit else {}
+        released = self._rate_limit.release(now) if self._rate_limit else {}
         if self._tf:
             for stamp, (joints, values) in released.items():
                 self._tf.publish_any(joints, values, stamp)

@@ -8,8 +8,7 @@ from typing import Any
 from geometry_msgs.msg import TransformStamped
 from tf2_msgs.msg import TFMessage
 
-from ...compute.formula import FLOATS, Components, Math
-from ...compute.function import Function
+from ...compute.formula import FLOATS, Components, Formula, Math
 from ...robot.joint import Joint
 from ...robot.model import Robot, tree_of
 from ...spatial import formulas
@@ -18,15 +17,7 @@ from ..messages import build_transform
 from ..topics import Stamp, header
 from .joint_state_bytes import MAX_LAYOUTS
 from .plan import Plan, Values
-
-LITTLE_ENDIAN_CDR = b"\0\1\0\0"
-pack_stamp = struct.Struct("<iI").pack
-
-
-def cdr_string(text: str) -> bytes:
-    """Its length, its bytes, a terminator, and padding up to a multiple of 4."""
-    encoded = text.encode() + b"\0"
-    return struct.pack("<I", len(encoded)) + encoded + bytes(-len(encoded) % 4)
+from .prepared import LITTLE_ENDIAN_CDR, PreparedMessage, cdr_string
 
 
 class Edge:
@@ -48,25 +39,22 @@ class Edge:
         return *self._position, *(c * start + s * end for start, end in zip(self._rotation, self._turned))
 
 
-class PreparedTf:
-    """The serialized message of some joints, laid out once. `fill` takes their values and a packed stamp."""
+def prepare_tf(edges: Sequence[Edge], values_of: Formula, size: int) -> PreparedMessage:
+    """The message of some joints, for `size` inputs from which `values_of` works out the joints' values."""
+    # Each transform is a stamp, two names, padding, and seven doubles. Alignment counts from the fifth byte.
+    between_stamps = [LITTLE_ENDIAN_CDR + struct.pack("<I", len(edges))]
+    end, starts = 8, []
+    for edge in edges:
+        names = cdr_string(edge.parent) + cdr_string(edge.child)
+        names += bytes((4 - end - len(names)) % 8)
+        between_stamps.append(names + bytes(56))
+        starts.append(end + 8 + len(names))
+        end = starts[-1] + 56
 
-    def __init__(self, edges: Sequence[Edge]) -> None:
-        # Each transform is a stamp, two names, padding, and seven doubles. Alignment counts from the fifth byte.
-        between_stamps = [LITTLE_ENDIAN_CDR + struct.pack("<I", len(edges))]
-        size, starts = 8, []
-        for edge in edges:
-            names = cdr_string(edge.parent) + cdr_string(edge.child)
-            names += bytes((4 - size - len(names)) % 8)
-            between_stamps.append(names + bytes(56))
-            starts.append(size + 8 + len(names))
-            size = starts[-1] + 56
+    def transforms(m: Math, inputs: Components) -> Components:
+        return [number for edge, value in zip(edges, values_of(m, inputs)) for number in edge.at(m, value)]
 
-        def transforms(m: Math, values: Components) -> Components:
-            return [number for edge, value in zip(edges, values) for number in edge.at(m, value)]
-
-        function = Function(transforms, (len(edges),), (7 * len(edges),), is_folded=True)
-        self.fill = function.writer(between_stamps, starts, 7)
+    return PreparedMessage(between_stamps, starts, 7, transforms, size)
 
 
 def tf_message(edges: Sequence[Edge], values: Sequence[float], stamp: Stamp) -> TFMessage:
@@ -96,11 +84,23 @@ class TfOutput:
         self.publish = publisher.publish
         by_name = tree_of(robot).by_name
         self._edges = [Edge(by_name[name], prefix) for name in robot.joint_names]
-        self.prepared = lru_cache(MAX_LAYOUTS)(self._prepare)
+        # Preparing costs as much as several messages, so it is for plans that come again and again.
+        self.from_values = lru_cache(MAX_LAYOUTS)(self._from_values)
+        self.from_positions = lru_cache(MAX_LAYOUTS)(self._from_positions)
 
-    def _prepare(self, plan: Plan) -> PreparedTf:
-        """For a plan that comes again and again, since this costs as much as several messages."""
-        return PreparedTf([self._edges[joint] for joint in plan.joints])
+    def _from_values(self, plan: Plan) -> PreparedMessage:
+        """It takes the values of the plan's joints."""
+        return prepare_tf([self._edges[joint] for joint in plan.joints], lambda m, values: values, len(plan.joints))
+
+    def _from_positions(self, plan: Plan) -> PreparedMessage:
+        """It takes a message's positions, and refuses them unless every joint is within its limits."""
+
+        def values_of(m: Math, positions: Components) -> Components:
+            values = plan.pick(positions)
+            m.require(plan.within_limits(values), "is past a limit")
+            return values
+
+        return prepare_tf([self._edges[joint] for joint in plan.joints], values_of, len(plan.names))
 
     def publish_any(self, joints: tuple[int, ...], values: Values, stamp: Stamp) -> None:
         self.publish(tf_message([self._edges[joint] for joint in joints], values, stamp))

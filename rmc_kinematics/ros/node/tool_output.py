@@ -7,27 +7,24 @@ from typing import Any
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped, Vector3
 
 from ...compute.formula import FLOATS, Components, Formula, Math
-from ...compute.function import Function
 from ...robot.chain import Chain, dot
 from ...robot.model import tree_of
 from ...spatial import formulas
 from ..messages import build_pose
 from ..topics import Stamp, header
-from .tf_output import LITTLE_ENDIAN_CDR, cdr_string, pack_stamp
+from .prepared import LITTLE_ENDIAN_CDR, PreparedMessage, cdr_string
 from .tracker import Tracker, known
 
 # Seconds between two looks for a listener. At 1 kHz, looking for every message is a good part of its cost.
 _LISTENER_POLL = 0.1
 
 
-class PreparedStamped:
-    """A serialized message that is a header and then the `count` results of a formula of `size` inputs."""
-
-    def __init__(self, frame: str, formula: Formula, size: int, count: int) -> None:
-        name = cdr_string(frame)
-        name += bytes(len(name) % 8)
-        around_stamp = LITTLE_ENDIAN_CDR, name + bytes(8 * count)
-        self.fill = Function(formula, (size,), (count,), is_folded=True).writer(around_stamp, [12 + len(name)], count)
+def prepare_stamped(frame: str, formula: Formula, size: int, count: int) -> PreparedMessage:
+    """A message that is a header and then the `count` results of a formula of `size` inputs."""
+    name = cdr_string(frame)
+    name += bytes(len(name) % 8)
+    around_stamp = LITTLE_ENDIAN_CDR, name + bytes(8 * count)
+    return PreparedMessage(around_stamp, [12 + len(name)], count, formula, size)
 
 
 class ToolOutput:
@@ -57,12 +54,12 @@ class ToolOutput:
         return [dot(row, q_and_rates[self._chain.size :]) for row in zip(*columns)]
 
     @cached_property
-    def _pose_bytes(self) -> PreparedStamped:
-        return PreparedStamped(self._frame, self._pose, self._chain.size, 7)
+    def _pose_bytes(self) -> PreparedMessage:
+        return prepare_stamped(self._frame, self._pose, self._chain.size, 7)
 
     @cached_property
-    def _twist_bytes(self) -> PreparedStamped:
-        return PreparedStamped(self._frame, self._twist, 2 * self._chain.size, 6)
+    def _twist_bytes(self) -> PreparedMessage:
+        return prepare_stamped(self._frame, self._twist, 2 * self._chain.size, 6)
 
     def publish(self, stamp: Stamp, now: float) -> None:
         """Nothing is sent until every joint on the way to the tip is known."""
@@ -83,7 +80,7 @@ class ToolOutput:
 
     def _publish_pose(self, q: Sequence[float], stamp: Stamp) -> None:
         if self._fast:
-            self._pose_publisher.publish(self._pose_bytes.fill(q, pack_stamp(*stamp)))
+            self._pose_publisher.publish(self._pose_bytes.fill(q, stamp))
         else:
             pose = build_pose(*self._pose(FLOATS, q))
             self._pose_publisher.publish(PoseStamped(header=header(stamp, self._frame), pose=pose))
@@ -93,7 +90,7 @@ class ToolOutput:
         if not rates:
             return
         if self._fast:
-            self._twist_publisher.publish(self._twist_bytes.fill([*q, *rates], pack_stamp(*stamp)))
+            self._twist_publisher.publish(self._twist_bytes.fill([*q, *rates], stamp))
         else:
             x, y, z, u, v, w = self._twist(FLOATS, [*q, *rates])
             twist = Twist(linear=Vector3(x=x, y=y, z=z), angular=Vector3(x=u, y=v, z=w))

@@ -24,30 +24,39 @@ class State(NamedTuple):
     stamp: Stamp
 
 
-@dataclass(slots=True)
-class Update:
+class Update(NamedTuple):
     """One message, as the numbers of the joints that it has good values for, and those values.
 
-    A driver repeats one plan, and each of its messages makes the last one obsolete. So the state of all joints is not
-    kept up to date, but made on demand from the latest update and the state `before` its plan took over.
+    It `is_flawless` if there was nothing to leave out or to warn of.
     """
 
+    plan: Plan
     joints: tuple[int, ...]
     values: Values
-    reading: Reading
+    is_flawless: bool
+
+
+@dataclass(slots=True)
+class Run:
+    """Messages in a row with one plan, each of which makes the last one obsolete.
+
+    So the state of all joints is not kept up to date. It is made on demand from the state `before` the run, and the
+    `latest` reading with its time of arrival. That pair is replaced whole, so the services' thread needs no lock.
+    """
+
     plan: Plan
-    arrival: float
     before: State
+    latest: tuple[Reading, float]
+    is_flawless: bool
 
     def state(self) -> State:
-        plan, speeds, before = self.plan, self.reading.velocities, self.before
-        state = State(before.positions.copy(), before.velocities.copy(), before.heard.copy(), self.reading.stamp)
-        good = dict(zip(self.joints, self.values))
-        has_speeds = len(speeds) == len(plan.names)
-        for joint, feed in zip(plan.joints, plan.feeds):
-            state.positions[joint] = good.get(joint, math.nan)
-            state.velocities[joint] = speeds[feed.place] * feed.multiplier if has_speeds else math.nan
-            state.heard[joint] = self.arrival
+        plan, before, (reading, arrival) = self.plan, self.before, self.latest
+        state = State(before.positions.copy(), before.velocities.copy(), before.heard.copy(), reading.stamp)
+        has_speeds = len(reading.velocities) == len(plan.names)
+        for joint, feed, value in zip(plan.joints, plan.feeds, plan.pick(reading.positions)):
+            state.positions[joint] = value if abs(value) <= ABSURD else math.nan
+            state.velocities[joint] = reading.velocities[feed.place] * feed.multiplier if has_speeds else math.nan
+            state.heard[joint] = arrival
         return state
 
 
@@ -66,12 +75,11 @@ class Tracker:
 
         count = len(self.names)
         unknown = State([math.nan] * count, [math.nan] * count, [-math.inf] * count, NO_STAMP)
-        # This is only ever replaced whole, so the services' thread can read it with no lock.
-        self._latest = Update((), (), Reading(NO_STAMP, (), (), (), False), self._plan_for(()), 0.0, unknown)
+        self.run = Run(self._plan_for(()), unknown, (Reading(NO_STAMP, (), (), (), None), 0.0), False)
 
     @property
     def state(self) -> State:
-        return self._latest.state()
+        return self.run.state()
 
     def joints_between(self, start: str, end: str) -> list[int]:
         up, down = self._tree.path(start, end)
@@ -79,25 +87,27 @@ class Tracker:
 
     def take(self, reading: Reading, now: float) -> Update:
         """Check a message, and record it if it is about this robot."""
-        latest = self._latest
-        plan = latest.plan if latest.reading.names is reading.names else self._plan_for(reading.names)
+        run = self.run
+        plan = run.plan if run.plan.names is reading.names else self._plan_for(reading.names)
         if plan.repeated:
             names = listed(plan.repeated)
             self._log.warn("repeated", f"a joint state names {names} more than once; these were skipped")
         if not plan.joints:
-            return Update((), (), reading, plan, now, latest.before)
+            return Update(plan, (), (), False)
         if len(reading.positions) != len(plan.names):
             raise _count_error(reading)
-        if reading.velocities and len(reading.velocities) != len(plan.names):
+        velocities_fit = len(reading.velocities) in (0, len(plan.names))
+        if not velocities_fit:
             counts = f"{len(plan.names)} names but {len(reading.velocities)} velocities"
             self._log.warn("velocities", f"a joint state has {counts}")
 
         joints, values = plan.joints, plan.pick(reading.positions)
-        if not plan.within_limits(values):
+        within_limits = plan.within_limits(values)
+        if not within_limits:
             joints, values = self._sift(plan, values)
-        before = latest.before if plan is latest.plan else latest.state()
-        self._latest = Update(joints, values, reading, plan, now, before)
-        return self._latest
+        is_flawless = within_limits and velocities_fit and not plan.repeated
+        self.run = Run(plan, run.before if plan is run.plan else run.state(), (reading, now), is_flawless)
+        return Update(plan, joints, values, is_flawless)
 
     def _plan_for(self, names: tuple[str, ...]) -> Plan:
         if plan := self.plans.get(names):
@@ -131,10 +141,11 @@ class Tracker:
 
     def tip_positions(self) -> Sequence[float] | None:
         """Every joint's position, or None while one on the way to the tip is not known."""
-        latest = self._latest
-        if len(latest.joints) == len(self.names):
-            return latest.values
-        return known(latest.state().positions, self.tip_joints)
+        run = self.run
+        if run.is_flawless and len(run.plan.joints) == len(self.names):
+            reading, _ = run.latest
+            return run.plan.pick(reading.positions)
+        return known(run.state().positions, self.tip_joints)
 
 
 def _count_error(reading: Reading) -> BadMessage:
