@@ -21,9 +21,9 @@
 
 /* The loader picks the widest version that the processor has. Elsewhere, as on ARM, the baseline has vectors. */
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__)
-#define WIDEST __attribute__((target_clones("avx512f", "avx2", "default")))
+#define WIDEST_OF(...) __attribute__((target_clones(__VA_ARGS__, "default")))
 #else
-#define WIDEST
+#define WIDEST_OF(...)
 #endif
 
 /* Each operation: its name, its value for the operands a, b and c, and when the C library must give that instead. */
@@ -48,8 +48,8 @@
     X(copysign, copysign(a, b), 0, 0)                                   \
     X(nearest_whole, rint(a), 0, 0)                                     \
     X(sqrt, sqrt(a), 0, 0)                                              \
-    X(sin, sine(a, 0), !(fabs(a) < LARGEST_ANGLE), sin(a))              \
-    X(cos, sine(a, 1), !(fabs(a) < LARGEST_ANGLE), cos(a))              \
+    X(sin, sine(a, 0), IS_HUGE(a), sin(a))                              \
+    X(cos, sine(a, 1), IS_HUGE(a), cos(a))                              \
     X(atan2, arctangent(a, b), !(fabs(a) + fabs(b) < 1e300), atan2(a, b))
 
 #define AS_CODE(name, value, is_extreme, by_library) DO_##name,
@@ -77,6 +77,12 @@ static ALWAYS_INLINE void step_one(const Program *p, double *registers)
 {
     for (const Step *s = p->steps, *end = s + p->step_count; s < end; s++) {
         const double a = registers[s->a], b = registers[s->b], c = registers[s->c];
+        /* The sine and cosine of one angle share nearly all their work, which is a tenth of an FK call. */
+        if (s->operation == DO_sin && s + 1 < end && s[1].operation == DO_cos && s[1].a == s->a && !IS_HUGE(a)) {
+            registers[s[0].result] = sine(a, 0), registers[s[1].result] = sine(a, 1);
+            s++;
+            continue;
+        }
         switch (__builtin_expect(s->operation, DO_multiply_add)) {
 #define AS_ONE(name, value, is_extreme, by_library) \
     case DO_##name: registers[s->result] = (is_extreme) ? (by_library) : (value); break;
@@ -126,6 +132,8 @@ typedef struct {
     Py_ssize_t most_rounds;
 } Job;
 
+typedef double Four __attribute__((vector_size(32)));
+
 static ALWAYS_INLINE int all_set(const double *values, Py_ssize_t count)
 {
     int64_t unset = 0;
@@ -134,11 +142,38 @@ static ALWAYS_INLINE int all_set(const double *values, Py_ssize_t count)
     return !unset;
 }
 
+/* Stores the results of `used` items. Adding zero turns -0 into 0. */
+static ALWAYS_INLINE void store(const Program *p, const Job *job, const double *registers, const Py_ssize_t lanes,
+                                char *out, Py_ssize_t used)
+{
+    const Py_ssize_t stride = job->out_stride;
+    Py_ssize_t i = 0;
+    /* Four at a time where they follow each other, which takes an eighth off a cheap batch. */
+    for (; !job->offsets && i + 4 <= p->result_count; i += 4) {
+        const double *a = &registers[p->results[i] * lanes], *b = &registers[p->results[i + 1] * lanes];
+        const double *c = &registers[p->results[i + 2] * lanes], *d = &registers[p->results[i + 3] * lanes];
+        for (Py_ssize_t lane = 0; lane < used; lane++) {
+            const Four four = (Four){a[lane], b[lane], c[lane], d[lane]} + 0.0;
+            memcpy(out + lane * stride + 8 * i, &four, 32);
+        }
+    }
+    for (; i < p->result_count; i++) {
+        const double *values = &registers[p->results[i] * lanes];
+        int32_t offset = (int32_t)(8 * i);
+        if (job->offsets)
+            memcpy(&offset, job->offsets + 4 * i, 4);
+        for (Py_ssize_t lane = 0; lane < used; lane++) {
+            const double value = values[lane] + 0.0;
+            memcpy(out + lane * stride + offset, &value, 8);
+        }
+    }
+}
+
 /* Runs `used` items from `first` on, in registers of `lanes` values each. Returns whether all met the conditions. */
 static ALWAYS_INLINE int run_group(const Program *p, const Job *job, double *registers, const Py_ssize_t lanes,
                                    Py_ssize_t first, Py_ssize_t used)
 {
-    const Py_ssize_t inputs = p->input_count, stride = job->out_stride;
+    const Py_ssize_t inputs = p->input_count;
     const char *const in = job->in + first * inputs * 8;
     /* Spare lanes repeat the last item, so that they hold nothing undefined. */
     for (Py_ssize_t i = 0; i < inputs; i++)
@@ -157,17 +192,7 @@ static ALWAYS_INLINE int run_group(const Program *p, const Job *job, double *reg
             memcpy(&spare[i * lanes], &registers[p->results[i] * lanes], 8 * lanes);
         memcpy(registers, spare, 8 * lanes * p->result_count);
     }
-    char *const out = job->out + first * job->out_stride;
-    for (Py_ssize_t i = 0; i < p->result_count; i++) {
-        const double *values = &registers[p->results[i] * lanes];
-        int32_t offset = (int32_t)(8 * i);
-        if (job->offsets)
-            memcpy(&offset, job->offsets + 4 * i, 4);
-        for (Py_ssize_t lane = 0; lane < used; lane++) {
-            const double value = values[lane] + 0.0; /* never -0 */
-            memcpy(out + lane * stride + offset, &value, 8);
-        }
-    }
+    store(p, job, registers, lanes, job->out + first * job->out_stride, used);
     return 1;
 }
 
@@ -183,12 +208,12 @@ static ALWAYS_INLINE int run_groups(const Program *p, const Job *job, double *re
     return first == job->count || run_group(p, job, registers, lanes, first, job->count - first);
 }
 
-WIDEST static int run_one_by_one(const Program *p, const Job *job, double *registers)
+WIDEST_OF("avx2") static int run_one_by_one(const Program *p, const Job *job, double *registers)
 {
     return run_groups(p, job, registers, 1);
 }
 
-WIDEST static int run_in_lanes(const Program *p, const Job *job, double *registers)
+WIDEST_OF("avx512f", "avx2") static int run_in_lanes(const Program *p, const Job *job, double *registers)
 {
     return run_groups(p, job, registers, LANES);
 }

@@ -72,10 +72,12 @@ class Term:
     def __add__(self, other: Number) -> Number:
         if not isinstance(other, Term):
             return self.tape.record("add", self, other) if other else self
-        for first, second in ((self, other), (other, self)):
-            if (positive := second._negated()) is not None:
-                return self.tape.record("subtract", first, positive)
-        return self.tape.record("add", self, other)
+        minus_self, minus_other = self._negated(), other._negated()
+        if minus_self is None:
+            if minus_other is None:
+                return self.tape.record("add", self, other)
+            return self.tape.record("subtract", self, minus_other)
+        return other + self if minus_other is None else -(minus_self + minus_other)
 
     def __mul__(self, other: Number) -> Number:
         if not isinstance(other, Term) and other in (0.0, 1.0, -1.0):
@@ -159,9 +161,19 @@ class Tape:
     def record(self, operation: str, *operands: Number) -> Term:
         return self.add(Line(operation, tuple(map(self.line_of, operands))))
 
-    sin, cos, sqrt, atan2 = _function("sin"), _function("cos"), _function("sqrt"), _function("atan2")
+    _sin, _cos, sqrt, atan2 = _function("sin"), _function("cos"), _function("sqrt"), _function("atan2")
     copysign, nearest_whole = _function("copysign"), _function("nearest_whole")
     _larger, _smaller = _function("largest"), _function("smallest")
+
+    def _sin_and_cos(self, angle: Number) -> tuple[Number, Number]:
+        """Recorded side by side, where the evaluator works both out at once. One that is not used is dropped later."""
+        return self._sin(angle), self._cos(angle)
+
+    def sin(self, angle: Number) -> Number:
+        return self._sin_and_cos(angle)[0]
+
+    def cos(self, angle: Number) -> Number:
+        return self._sin_and_cos(angle)[1]
 
     def largest(self, *values: Number) -> Number:
         return reduce(self._larger, values)

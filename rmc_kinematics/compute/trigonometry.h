@@ -3,15 +3,10 @@
  */
 #include <math.h>
 
-#if defined(__GNUC__)
 #define ALWAYS_INLINE inline __attribute__((always_inline))
-#else
-#define ALWAYS_INLINE inline
-#endif
-
 #define PI 3.14159265358979323846
-/* Up to here, a count of quarter turns times each of the first two parts of pi/2 below is exact. */
-#define LARGEST_ANGLE 1e6
+/* Unless the angle is huge, or NaN, its quarter turns times each of the first two parts of pi/2 below is exact. */
+#define IS_HUGE(angle) (!(fabs(angle) < 1e6))
 
 /* Adding 1.5 * 2^52 leaves no bits for a fraction. */
 static ALWAYS_INLINE double whole(double x)

@@ -14,7 +14,8 @@ from ..spatial.formulas import NOT_FINITE
 from .joint import IDENTITY, frame_on_axis, inverse, snap
 from .tree import Tree
 
-_LARGEST_JOINT_VALUE = 1e100
+# The most that the squares of the joint values may add up to.
+_LARGEST_SQUARE = 1e200
 
 # A pose in a formula is its three upper rows.
 Rows = list[list[Number]]
@@ -179,7 +180,7 @@ class Chain:
 
     def _function(self, formula: Formula, result_shape: Shape, size: int | None = None) -> Function:
         def checked(m: Math, values: Components) -> Components:
-            m.require(sum(map(abs, values)) < _LARGEST_JOINT_VALUE, f"{NOT_FINITE}, or is far too large")
+            m.require(dot(values, values) < _LARGEST_SQUARE, f"{NOT_FINITE}, or is far too large")
             return formula(m, values)
 
         check: Callable[[ArrayLike], Array] | None = None if size else partial(joint_array, names=self.names, what="q")

@@ -28,7 +28,8 @@ def product(p: Components, q: Components) -> Components:
 
 def read_quaternion(m: Math, q: Components) -> Components:
     x, y, z, w = q
-    square = x * x + y * y + z * z + w * w
+    # Summed as in `write_matrix`, so that a recording of both does it once.
+    square = (w * w + z * z) + (x * x + y * y)
     if m.usually((square > 1e-30) & (square < 1e30)):
         return q
     m.require(m.finite(x, y, z, w), NOT_FINITE)

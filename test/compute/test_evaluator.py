@@ -206,7 +206,7 @@ def test_an_unsound_program_is_refused_when_it_is_made(fault):
 
 
 @settings(max_examples=300)
-@given(st.lists(st.tuples(st.integers(-1, 20), st.integers(2, 5), *[st.integers(-1, 3)] * 3), max_size=3))
+@given(st.lists(st.tuples(st.integers(-1, 23), st.integers(2, 5), *[st.integers(-1, 3)] * 3), max_size=3))
 def test_a_program_of_random_numbers_is_refused_or_runs(steps):
     try:
         program = raw_program([ADD, *steps], registers=5)
