@@ -165,6 +165,16 @@ def test_near_a_singularity_the_solution_beside_the_seed_is_found_once(error, wr
         assert error or len(solutions) <= 8
 
 
+@pytest.mark.parametrize(("draw", "wrist"), [(13, 1e-9), (19, 1e-9), (29, 1e-6), (23, 1e-3)])
+def test_the_solution_beside_the_seed_is_exact_where_it_can_be(draw, wrist, write):
+    """In each of these draws, a gentle descent alone ends 1e-9 to 4e-9 rad from one of the goals."""
+    rng = np.random.default_rng(draw)
+    robot = arm(write, ARMS["ur"] + 1e-3 * rng.uniform(-1, 1, (6, 3)))
+    for q in configurations(robot, rng, 30):
+        q[4] = wrist
+        assert "approximate" not in solve(robot, robot.fk(q), q + 1e-3).message
+
+
 def test_a_free_joint_gives_way_when_the_rest_cannot_follow(write):
     ur5e = rk.load_robot("ur5e")
     assert solve(ur5e, ur5e.fk([0, 0, 0, H, 0, 0]), [0, 0, 0, H, 0, 2]).solutions[0, 5] == 2

@@ -108,7 +108,14 @@ def beside_the_seed(task: Task, solutions: Array, seed_errors: Array, question: 
     if (task.distance(solutions, question.seed) <= NEAR_SEED).any():
         return None
     near = near_seeds(task, question.seed[None], question.goal, question.settings, NEAR_SEED)
-    if near.meet(question.settings.exact)[0] and (task.distance(solutions, question.seed) <= _NO_JUMP).any():
-        # It is one more point on a singular curve of solutions, of which one that is close enough is known already.
-        return None
-    return near if near.meet(question.settings.loose)[0] else None
+    if near.meet(question.settings.exact)[0]:
+        # It may be one more point on a singular curve of solutions, of which one that is close enough is known already.
+        return None if (task.distance(solutions, question.seed) <= _NO_JUMP).any() else near
+    return _exact_if_possible(task, near, question) if near.meet(question.settings.loose)[0] else None
+
+
+def _exact_if_possible(task: Task, near: Checked, question: Question) -> Checked:
+    """The gentle descent that found `near` can stop just short of an exact solution that is as near the seed."""
+    ends = task.descent.run(near.q, question.goal, task.around(question.seed, NEAR_SEED), THOROUGH)
+    polished = task.check(ends.q, question.seed, question.goal)
+    return polished if polished.meet(question.settings.exact)[0] else near
