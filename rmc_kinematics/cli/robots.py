@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..convert import snap_source, would_snap, write_source
-from ..errors import KinematicsError
+from ..errors import require_extra
 from ..formats.load import as_path, read_source
 from ..formats.questions import OpenQuestions
 from ..formats.slips import find_slips
@@ -85,10 +85,9 @@ def _plot(arguments: argparse.Namespace) -> None:
     source = load(arguments)
     robot, table = source.robot, source.table
     q = joint_values(robot, arguments.q, arguments.degrees) if arguments.q else robot.neutral
-    try:
-        from ..show.plot import plot
-    except ImportError:
-        raise KinematicsError("rmc plot needs matplotlib: pip install matplotlib, or the [plot] extra") from None
+    require_extra("matplotlib", "plot", "rmc plot")
+    from ..show.plot import plot
+
     # Only a table's own frames are drawn, so that their numbers are those on paper.
     own = (
         dict.fromkeys([table.base_frame, *(entry.frame for entry in table.rows), table.tip]) if table else robot.frames

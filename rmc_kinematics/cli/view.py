@@ -8,6 +8,7 @@ from typing import Any
 from ..errors import KinematicsError, quoted, require_extra
 from ..formats.options import Options
 from ..ros.install.interfaces import require_ros
+from ..show.browser import DEFAULT_PORT, LOCAL
 from .arguments import add_robot, robot_options, warn
 
 
@@ -57,7 +58,9 @@ def add_commands(commands: Any) -> None:
     add_robot(parser, nargs="?")
     parser.add_argument("--live", action="store_true", help="follow robot_description, /tf and /tf_static")
     parser.add_argument("--namespace", default="", metavar="NS", help="that of robot_description, with --live")
-    parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (127.0.0.1)")
-    parser.add_argument("--port", type=int, default=8080, metavar="N", help="the first port to try (8080)")
+    parser.add_argument("--host", default=LOCAL, help="the address to listen on (%(default)s)")
+    parser.add_argument(
+        "--port", type=int, default=DEFAULT_PORT, metavar="N", help="the first port to try (%(default)s)"
+    )
     parser.add_argument("--no-browser", action="store_true", help="only print the page's address")
     parser.set_defaults(run=_run)

@@ -8,7 +8,7 @@ from typing import Any
 from geometry_msgs.msg import TransformStamped
 from tf2_msgs.msg import TFMessage
 
-from ...compute.formula import FLOATS, Components, Formula, Math
+from ...compute.formula import FLOATS, Components, Formula, Math, Number
 from ...robot.joint import Joint
 from ...robot.model import Robot, tree_of
 from ...spatial import formulas
@@ -30,7 +30,7 @@ class Edge:
         self._turned = formulas.product(self._rotation, (*joint.axis, 0.0))
         self._slide = (joint.origin[:3, :3] @ joint.axis).tolist() if joint.slides else None
 
-    def at(self, m: Math, value: Any) -> Components:
+    def at(self, m: Math, value: Number) -> Components:
         """Translation and quaternion, as a formula. A turn is origin * (axis sin(value / 2), cos(value / 2))."""
         if self._slide:
             return *(start + value * step for start, step in zip(self._position, self._slide)), *self._rotation

@@ -14,9 +14,8 @@ from collections.abc import Iterator
 import viser
 
 from ...errors import KinematicsError, quoted
+from . import DEFAULT_PORT, LOCAL
 
-LOCAL = "127.0.0.1"
-DEFAULT_PORT = 8080
 _MOST_PORTS = 100
 
 
