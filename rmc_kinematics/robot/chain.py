@@ -102,11 +102,8 @@ class Chain:
         """The same chain, for a q that has only the joints which move it."""
         own = Chain.__new__(Chain)
         columns = {index: column for column, index in enumerate(self.indices)}
-        own.names, own.size, own.indices = (
-            [self.names[index] for index in self.indices],
-            len(columns),
-            [*columns.values()],
-        )
+        own.names = [self.names[index] for index in self.indices]
+        own.size, own.indices = len(columns), list(columns.values())
         own.steps = [step._replace(column=columns[step.column]) for step in self.steps]
         own.joints, own.after = self.joints, self.after
         return own

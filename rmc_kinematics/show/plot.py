@@ -82,7 +82,9 @@ def plot(robot: Robot, labelled: Sequence[str], q: Array, path: Path, overwrite:
         axes.apply_aspect()
         _draw_frames(axes, [poses[frame] for frame in labelled], 0.09 * span)
         names = [f"{number:>2}  {name}" for number, name in enumerate(labelled)]
-        text = "\n".join(names[:_MOST_NAMES] + ["..."] * (len(names) > _MOST_NAMES)).replace("$", r"\$")
+        if len(names) > _MOST_NAMES:
+            names[_MOST_NAMES:] = ["..."]
+        text = "\n".join(names).replace("$", r"\$")
         figure.text(
             0.78, 0.88, text, va="top", family="monospace", fontsize=min(10.0, 280.0 / len(names[:_MOST_NAMES]))
         )

@@ -82,7 +82,7 @@ class Settings:
     def _confirm(self, setting: str, value: str, witness: str) -> None:
         declared, who = self._declared.get(setting, (value, ""))
         if declared != value:
-            hint = "; a table that mixes units must mark each value, as in 90°" * (setting == "angle_unit")
+            hint = "; a table that mixes units must mark each value, as in 90°" if setting == "angle_unit" else ""
             raise KinematicsError(f"{witness} says {value}, which contradicts {who}, which says {declared}{hint}")
 
     def _by_hearsay(self, setting: str) -> str | None:

@@ -90,9 +90,8 @@ def with_seed(task: Task, solutions: Checked, question: Question) -> tuple[Check
     """The solutions, and the seed among them if it is one. Also the seed alone, with its errors."""
     seed = task.check(question.seed[None], question.seed, question.goal)
     (position, orientation), exact = seed.errors[0].tolist(), question.settings.exact
-    if position <= min(ROUNDING.position, exact.position) and orientation <= min(
-        ROUNDING.orientation, exact.orientation
-    ):
+    is_in_place = position <= min(ROUNDING.position, exact.position)
+    if is_in_place and orientation <= min(ROUNDING.orientation, exact.orientation):
         return seed.joined(solutions), seed
     return solutions, seed
 

@@ -14,7 +14,8 @@ NONE_EXACT = "approximate, since the arm cannot meet this goal exactly"
 
 
 def count_message(count: int, method: str, steps: int = 0) -> str:
-    return f"{count} solution{'s' * (count > 1)} {_HOW.get(method) or f'after {steps} iterations'}"
+    how = _HOW.get(method) or f"after {steps} iterations"
+    return f"{count} solutions {how}" if count > 1 else f"{count} solution {how}"
 
 
 def solved(solutions: Checked, message: str, caveat: str = "") -> IKResult:
@@ -34,7 +35,8 @@ def _pointing_advice(task: Task) -> str:
     """The mask that frees the roll of the last joint, as the service needs it."""
     roll = np.abs(task.chain.after[2, :3])
     flags = [1, 1, 1, *(int(part < 0.999) for part in roll)]
-    return f'mask="pointing"{f" or {flags}" * (sum(flags) == 5)} frees the roll of the last joint'
+    as_flags = f" or {flags}" if sum(flags) == 5 else ""
+    return f'mask="pointing"{as_flags} frees the roll of the last joint'
 
 
 def failed(

@@ -124,9 +124,10 @@ def follow_path(
         following = follower.step(q, goal, longest)
         if following is None:
             status, reason = follower.obstacle(q, goal, longest)
-            advice = ". The seed must be near the first pose: get one from ik" * (index == 0 and status == "jump")
-            message = f"stopped before pose {index} of {len(goals)}: {reason}{advice}"
+            message = f"stopped before pose {index} of {len(goals)}: {reason}"
+            if index == 0 and status == "jump":
+                message += ". The seed must be near the first pose: get one from ik"
             return IKPath(False, status, message, solver.whole(reached[:index], seed))
         reached[index] = q = following
-    caveat = f"; {follower.approximate} of them are approximate" * bool(follower.approximate)
+    caveat = f"; {follower.approximate} of them are approximate" if follower.approximate else ""
     return IKPath(True, "solved", f"followed all {len(goals)} poses{caveat}", solver.whole(reached, seed))

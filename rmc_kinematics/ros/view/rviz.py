@@ -58,7 +58,9 @@ def _round_length(length: float) -> float:
 def _hide_helpers(display: dict[str, Any], robot: Robot, prefix: str, own_frame: str) -> None:
     """The list serves every RViz. The filter, which Humble's lacks, also serves a robot that is loaded later."""
     helpers = helper_frames(robot)
-    hidden = [(prefix + frame).removeprefix("/") for frame in sorted(helpers)] + [own_frame] * bool(own_frame)
+    hidden = [(prefix + frame).removeprefix("/") for frame in sorted(helpers)]
+    if own_frame:
+        hidden.append(own_frame)
     display["Frames"].update({frame: {"Value": False} for frame in hidden})
     if any(frame.endswith("_axis") and frame not in helpers for frame in robot.frames):
         display["Filter (blacklist)"] = ""

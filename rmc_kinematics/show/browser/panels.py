@@ -37,7 +37,7 @@ def message(name: str, text: str, kind: str = "note") -> str:
 
 def understood(summary: Summary, warnings: list[str]) -> str:
     more = len(summary.cells) - 1 - MOST_ROWS
-    notes = [f"and {more} more rows: see rmc check"] * (more > 0) + summary.notes
+    notes = [f"and {more} more rows: see rmc check", *summary.notes] if more > 0 else summary.notes
     table = _table(summary.cells[: MOST_ROWS + 1])
     return _panel(
         "table", _paragraphs(warnings, "warning") + _paragraphs([summary.heading]) + table + _paragraphs(notes)

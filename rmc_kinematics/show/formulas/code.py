@@ -78,7 +78,8 @@ def as_python(sheet: Sheet) -> str:
     used = {type(part).__name__ for part in sheet.parts if part.is_Function}
     if any(part.is_Pow for part in sheet.parts):
         used |= {"pow", "sqrt"}
-    lines += [f"from math import {', '.join(sorted(used))}"] * bool(used)
+    if used:
+        lines.append(f"from math import {', '.join(sorted(used))}")
     for item in sheet.items:
         function = _function(sheet, item, "q[{}]".format, "pow")
         lines += ["", "", f"def {function.name}({', '.join(['q', *function.parameters])}):"]

@@ -58,7 +58,11 @@ class Sheet:
         joints = ", ".join(f"{variable} is {name}" for variable, name in self.joints.items() if variable in self.parts)
         known = ", ".join(f"{name} = {self.values[name]}" for name in map(str, self.symbols) if name in self.values)
         notes = ["Lengths are in metres and angles in radians, also where a symbol stands for them."]
-        return notes + [f"{joints}."] * bool(joints) + [f"The file has {known}."] * bool(known)
+        if joints:
+            notes.append(f"{joints}.")
+        if known:
+            notes.append(f"The file has {known}.")
+        return notes
 
 
 def work_out(

@@ -38,7 +38,8 @@ def _entries(item: Item, write: Callable[[sympy.Expr], str]) -> Iterator[tuple[s
     is_pose = item.function != "jacobian"
     for row in range(3 if is_pose else 6):
         for column in range(item.matrix.cols):
-            letter, place = "r" if is_pose else "J", f"{row + 1}{',' * (column > 8)}{column + 1}"
+            letter = "r" if is_pose else "J"
+            place = f"{row + 1}{column + 1}" if column < 9 else f"{row + 1},{column + 1}"
             if is_pose and column == 3:
                 letter, place = "p", "xyz"[row]
             yield letter, place, write(item.matrix[row, column])
@@ -46,7 +47,9 @@ def _entries(item: Item, write: Callable[[sympy.Expr], str]) -> Iterator[tuple[s
 
 def _text_lines(item: Item, write: Callable[[sympy.Expr], str]) -> list[str]:
     entries = list(_entries(item, write))
-    cells = [text for _, _, text in entries] + ["0", "0", "0", "1"] * (item.function != "jacobian")
+    cells = [text for _, _, text in entries]
+    if item.function != "jacobian":
+        cells += ["0", "0", "0", "1"]
     count = item.matrix.cols
     widths = [max(map(len, cells[column::count])) for column in range(count)]
     if sum(widths) + 2 * count > _WIDEST_ROW:
@@ -93,4 +96,6 @@ def as_latex(sheet: Sheet) -> str:
         for item in sheet.items
     ]
     key = ", ".join(f"${printer.doprint(symbol)} = {printer.doprint(part)}$" for part, symbol in short.items())
-    return "\n".join([*blocks, *[f"Here {key}."] * bool(key), *map(_latex_text, sheet.notes())])
+    if key:
+        blocks.append(f"Here {key}.")
+    return "\n".join([*blocks, *map(_latex_text, sheet.notes())])

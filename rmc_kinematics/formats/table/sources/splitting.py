@@ -27,7 +27,9 @@ def _piped(line: str) -> list[str]:
 
 def _tabular(line: str) -> list[str]:
     line = LATEX_RULES.sub("", line).replace("\\\\", "")
-    return line.split("&") if "&" in line else [f"# {line}" * bool(line.strip())]
+    if "&" in line:
+        return line.split("&")
+    return [f"# {line}" if line.strip() else ""]
 
 
 def _spaced(line: str) -> list[str]:

@@ -72,7 +72,8 @@ def _heading_levels(lines: list[str]) -> dict[int, int]:
         elif (command := re.match(r"\s*\\(\w+)\*?\{", line)) and command[1] in _LATEX_LEVELS:
             levels[number] = 1 + _LATEX_LEVELS.index(command[1])
         elif re.match(r"\w", line) and "|" not in line and re.fullmatch(r"([-=~^\"*])\1{2,}\s*", below):
-            underlines += [below[0]] * (below[0] not in underlines)
+            if below[0] not in underlines:
+                underlines.append(below[0])
             levels[number] = 1 + underlines.index(below[0])
     return levels
 

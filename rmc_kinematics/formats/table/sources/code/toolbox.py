@@ -153,9 +153,8 @@ def _row(link: Thing, warnings: list[str]) -> Line:
         limits = [_text(end, line, "qlim") for end in ends]
     name, is_flipped = given.get("name"), whole_number(given.get("flip", ZERO), line)
     values = [cells[key] for key in ("a", "alpha", "d", "theta")]
-    return Line(
-        line, [name if isinstance(name, str) else "", "P" if slides else "R", *values, *limits, "-1" * is_flipped]
-    )
+    kind, direction = "P" if slides else "R", "-1" if is_flipped else ""
+    return Line(line, [name if isinstance(name, str) else "", kind, *values, *limits, direction])
 
 
 def robot_grid(robot: Thing) -> Grid:
