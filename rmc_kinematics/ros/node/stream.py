@@ -1,7 +1,6 @@
 """The path of one joint state through the node: read it, check it, count it, pace it, publish it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from time import monotonic
 from typing import Any
 
@@ -9,28 +8,14 @@ from ...robot.model import Robot
 from ..log import QuietLog
 from ..topics import NO_STAMP, Stamp
 from .health import Health
-from .joint_state_bytes import JointStateReader, Layout, Reading
+from .joint_state_bytes import JointStateReader, Reading
 from .outputs import Outputs
 from .plan import Plan
-from .prepared import PreparedMessage
 from .rate_limit import RateLimit
+from .routine import Routine
 from .tf_output import TfOutput
 from .tool_output import ToolOutput
-from .tracker import Run, Tracker
-
-
-@dataclass(slots=True)
-class _Routine:
-    """What a driver sends nearly all the time: the layout of its last message, with every value within its limits.
-
-    Of such a message only the values need checking, and `transforms` does that while it fills in the TF. Between
-    messages the caches go cold, so the few calls that this saves are a tenth of the node's CPU.
-    """
-
-    layout: Layout
-    run: Run
-    transforms: PreparedMessage
-    publish: Callable[[bytes], None]
+from .tracker import Tracker
 
 
 class Stream:
@@ -52,7 +37,7 @@ class Stream:
         self._tool = ToolOutput(outputs.tool_pose, outputs.tool_twist, self.tracker, fast)
         self._health, self._clock = health, clock
         self._rate_limit: RateLimit | None = None
-        self._routine: _Routine | None = None
+        self._routine: Routine | None = None
 
     def limit_rate(self, frequency: float) -> None:
         """0 is no limit."""
@@ -61,23 +46,20 @@ class Stream:
 
     def on_message(self, data: bytes, info: dict[str, Any]) -> None:
         """Raises `BadMessage` for one that has to be dropped."""
-        reading, now = self._reader.read(data), monotonic()
-        if reading.stamp == NO_STAMP:
-            reading.stamp = self._clock()
-        routine, transforms = self._routine, None
-        if routine and reading.layout is routine.layout:
-            transforms = routine.transforms.fill(reading.positions, reading.stamp)
-        if routine and transforms:
-            routine.run.latest = reading, now
-            routine.publish(transforms)
-            plan = routine.run.plan
-            tip_has_moved = plan.moves_tip
+        routine, now = self._routine, monotonic()
+        stamp = routine.take(data, now) if routine else None
+        if routine and stamp:
+            plan, tip_has_moved = routine.plan, routine.plan.moves_tip
         else:
+            reading = self._reader.read(data)
+            if reading.stamp == NO_STAMP:
+                reading.stamp = self._clock()
+            stamp = reading.stamp
             plan, tip_has_moved = self._take_any(reading, now)
         if self._health.topic_is_shared and plan.sent:
             self._health.rivals.note(plan.sent, info.get("publication_sequence_number"))
         if tip_has_moved and now >= self._tool.idle_until:
-            self._tool.publish(reading.stamp, now)
+            self._tool.publish(stamp, now)
 
     def _take_any(self, reading: Reading, now: float) -> tuple[Plan, bool]:
         """Check a message in full, and publish its TF. Returns its plan, and whether that TF moved the tip."""
@@ -92,8 +74,7 @@ class Stream:
         if self._tf and reading.layout and joints == plan.joints:
             self._tf.publish(self._tf.from_values(plan).fill(values, reading.stamp))
             if is_flawless and not self._rate_limit:
-                transforms = self._tf.from_positions(plan)
-                self._routine = _Routine(reading.layout, self.tracker.run, transforms, self._tf.publish)
+                self._routine = Routine(reading.layout, self.tracker.run, self._tf, self._clock)
         elif self._tf:
             self._tf.publish_any(joints, values, reading.stamp)
         return plan, plan.moves_tip

@@ -41,21 +41,23 @@ class Run:
     """Messages in a row with one plan, each of which makes the last one obsolete.
 
     So the state of all joints is not kept up to date. It is made on demand from the state `before` the run, and the
-    `latest` reading with its time of arrival. That pair is replaced whole, so the services' thread needs no lock.
+    `latest` message: its stamp, positions, velocities and time of arrival. That tuple is replaced whole, so the
+    services' thread needs no lock.
     """
 
     plan: Plan
     before: State
-    latest: tuple[Reading, float]
+    latest: tuple[Stamp, Sequence[float], Sequence[float], float]
     is_flawless: bool
 
     def state(self) -> State:
-        plan, before, (reading, arrival) = self.plan, self.before, self.latest
-        state = State(before.positions.copy(), before.velocities.copy(), before.heard.copy(), reading.stamp)
-        has_speeds = len(reading.velocities) == len(plan.names)
-        for joint, feed, value in zip(plan.joints, plan.feeds, plan.pick(reading.positions)):
+        plan, before = self.plan, self.before
+        stamp, positions, velocities, arrival = self.latest
+        state = State(before.positions.copy(), before.velocities.copy(), before.heard.copy(), stamp)
+        has_speeds = len(velocities) == len(plan.names)
+        for joint, feed, value in zip(plan.joints, plan.feeds, plan.pick(positions)):
             state.positions[joint] = value if abs(value) <= ABSURD else math.nan
-            state.velocities[joint] = reading.velocities[feed.place] * feed.multiplier if has_speeds else math.nan
+            state.velocities[joint] = velocities[feed.place] * feed.multiplier if has_speeds else math.nan
             state.heard[joint] = arrival
         return state
 
@@ -75,7 +77,7 @@ class Tracker:
 
         count = len(self.names)
         unknown = State([math.nan] * count, [math.nan] * count, [-math.inf] * count, NO_STAMP)
-        self.run = Run(self._plan_for(()), unknown, (Reading(NO_STAMP, (), (), (), None), 0.0), False)
+        self.run = Run(self._plan_for(()), unknown, (NO_STAMP, (), (), 0.0), False)
 
     @property
     def state(self) -> State:
@@ -106,7 +108,8 @@ class Tracker:
         if not within_limits:
             joints, values = self._sift(plan, values)
         is_flawless = within_limits and velocities_fit and not plan.repeated
-        self.run = Run(plan, run.before if plan is run.plan else run.state(), (reading, now), is_flawless)
+        before = run.before if plan is run.plan else run.state()
+        self.run = Run(plan, before, (reading.stamp, reading.positions, reading.velocities, now), is_flawless)
         return Update(plan, joints, values, is_flawless)
 
     def _plan_for(self, names: tuple[str, ...]) -> Plan:
@@ -143,8 +146,8 @@ class Tracker:
         """Every joint's position, or None while one on the way to the tip is not known."""
         run = self.run
         if run.is_flawless and len(run.plan.joints) == len(self.names):
-            reading, _ = run.latest
-            return run.plan.pick(reading.positions)
+            _, positions, _, _ = run.latest
+            return run.plan.pick(positions)
         return known(run.state().positions, self.tip_joints)
 
 
