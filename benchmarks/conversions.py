@@ -1,7 +1,6 @@
 """Speed and accuracy of the conversions, beside SciPy and transforms3d."""
 
 import warnings
-from collections.abc import Callable
 from functools import partial
 from statistics import geometric_mean
 
@@ -59,18 +58,6 @@ def _ratios(what: str, ratios: list[float], most: float) -> None:
     target(f"{what}, worst", max(ratios), 1.0)
 
 
-def _growth(ours: Callable[[np.ndarray], np.ndarray], small: np.ndarray, large: np.ndarray) -> float:
-    """The time for an item of the large batch over that of the small one, less what it takes to fill each result.
-
-    The system clears fresh pages for a result of 1,000,000, which takes as long as our cheapest conversion does.
-    """
-    jobs = []
-    for items in (small, large):
-        jobs += [partial(ours, items), partial(np.full, ours(items).shape, 1.0)]
-    of_small, fill_small, of_large, fill_large = side_by_side(*jobs, rounds=21)
-    return ((of_large - fill_large) / len(large)) / ((of_small - fill_small) / len(small))
-
-
 def _batches() -> None:
     heading("Batches of 100,000")
     line("", "ours, ns", "SciPy, ns", "ratio", "1,000,000, ns", "memory/result")
@@ -80,11 +67,11 @@ def _batches() -> None:
             partial(ours, small[form]), partial(scipy, small[form]), partial(ours, large[form])
         )
         ratios.append(mine / theirs)
-        growths.append(_growth(ours, small[form], large[form]))
+        growths.append(million / mine / 10.0)
         memories.append(memory_ratio(partial(ours, large[form])))
         line(name, 1e4 * mine, 1e4 * theirs, ratios[-1], 1e3 * million, memories[-1])
     _ratios("batch time over SciPy's", ratios, 0.4)
-    target("time for each of 1,000,000 over each of 100,000, less the fill, worst", max(growths), 1.5)
+    target("time for each of 1,000,000 over each of 100,000, worst", max(growths), 1.5)
     target("memory over the result's at 1,000,000, worst", max(memories), 1.5)
 
 
