@@ -133,6 +133,18 @@ def test_reloading(rig):
     assert "no robot" in rig.call("forward_kinematics").message
 
 
+def test_reloading_frees_the_old_robot(rig, write):
+    path = write("snake.yaml", robot_text([{"a": 1, "alpha": 1.5} for _ in range(150)]))
+    names, process = rk.load_robot(path).joint_names, psutil.Process(rig.start(robot=str(path)).popen.pid)
+    megabytes = []
+    for _ in range(16):
+        assert rig.set(robot=str(path)).successful
+        for _ in range(3):
+            rig.exchange(names, [0.1] * len(names))
+        megabytes.append(process.memory_info().rss / 1e6)
+    assert megabytes[-1] - megabytes[3] < 0.7
+
+
 def test_silence_is_logged_and_a_publisher_may_die_and_return(rig):
     node = rig.start(robot="panda")
     rig.wait(lambda: "waiting for joint states on /joint_states for panda_joint1, panda_joint2" in node.log)

@@ -1,5 +1,6 @@
 """The `rmc_kinematics` node: it wires parameters, joint states, outputs and services together."""
 
+import gc
 from collections.abc import Iterator, Sequence
 from functools import partial
 from time import monotonic
@@ -164,6 +165,8 @@ class KinematicsNode(LoggingNode):
             self._switch(choice, settings)
         self._settings = settings
         if is_switching:
+            # The old robot holds cycles, and a running node makes too little garbage for Python to look for them.
+            gc.collect()
             self._say_ready()
         if is_switching or changes.keys() & {"publish_frequency", "ignore_timestamp"}:
             self._limit_rate()
