@@ -83,6 +83,13 @@ def test_every_solution_is_found_once_and_nearest_the_seed_first(name, rng):
         close(robot.ik(robot.fk(q), seed).solutions, result.solutions, 0.0)
 
 
+def test_two_solutions_near_a_singularity_survive_the_bending_of_the_arm():
+    robot, q = load("general"), [0.3570385, -1.8071445, 0.749742, -1.5682335, -1.1599727, 0.1683291]
+    solutions = robot.ik(robot.fk(q), np.zeros(6)).solutions
+    assert len(solutions) == 4
+    assert gaps(solutions, q).min() < 1e-6
+
+
 def test_an_arm_with_sixteen_real_solutions():
     """Manseur and Doty, "A robot manipulator with 16 real inverse kinematic solution sets", 1989."""
     robot = rk.robot_from_dh(

@@ -29,8 +29,9 @@ from ..joint import inverse
 from ..screws import screw_z
 
 _BEND = 2e-6
-# An eigenvalue counts as real if its angle has a smaller imaginary part. Bending can turn a double root into a pair.
-_NEARLY_REAL = 0.03
+# An eigenvalue counts as real if its angle has a smaller imaginary part. Near a singularity, bending can turn two real
+# roots into such a pair. More than this finds no further solutions, and only costs time.
+_NEARLY_REAL = 0.12
 # Each joint is measured from here, so that no usual posture has an angle of pi, whose x is infinite.
 _ZEROS = np.array([0.4137, -0.7311, 0.9173, 0.2719, -0.5647, 1.1831])
 
