@@ -4,7 +4,9 @@ import os
 import signal
 import sys
 import time
+from itertools import pairwise
 from pathlib import Path
+from statistics import median
 
 import psutil
 import pytest
@@ -142,7 +144,9 @@ def test_reloading_frees_the_old_robot(rig, write):
         for _ in range(3):
             rig.exchange(names, [0.1] * len(names))
         megabytes.append(process.memory_info().rss / 1e6)
-    assert megabytes[-1] - megabytes[3] < 0.7
+    # The median, since the process now and then takes a few megabytes at once. A robot that is kept takes 0.12.
+    growth = median(after - before for before, after in pairwise(megabytes))
+    assert growth < 0.06
 
 
 def test_silence_is_logged_and_a_publisher_may_die_and_return(rig):
