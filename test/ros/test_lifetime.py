@@ -4,9 +4,7 @@ import os
 import signal
 import sys
 import time
-from itertools import pairwise
 from pathlib import Path
-from statistics import median
 
 import psutil
 import pytest
@@ -135,18 +133,26 @@ def test_reloading(rig):
     assert "no robot" in rig.call("forward_kinematics").message
 
 
-def test_reloading_frees_the_old_robot(rig, write):
-    path = write("snake.yaml", robot_text([{"a": 1, "alpha": 1.5} for _ in range(150)]))
-    names, process = rk.load_robot(path).joint_names, psutil.Process(rig.start(robot=str(path)).popen.pid)
-    megabytes = []
-    for _ in range(16):
-        assert rig.set(robot=str(path)).successful
-        for _ in range(3):
-            rig.exchange(names, [0.1] * len(names))
-        megabytes.append(process.memory_info().rss / 1e6)
-    # The median, since the process now and then takes a few megabytes at once. A robot that is kept takes 0.12.
-    growth = median(after - before for before, after in pairwise(megabytes))
-    assert growth < 0.06
+COUNT_OBJECTS_OVER_RELOADS = """
+import gc, rclpy
+from rclpy.parameter import Parameter
+from rmc_kinematics.ros.node.node import KinematicsNode
+
+rclpy.init()
+node, counts = KinematicsNode(), []
+gc.disable()
+for _ in range(12):
+    assert node.set_parameters_atomically([Parameter("robot", value="panda")]).successful
+    counts.append(len(gc.get_objects()))
+node.destroy_node()
+print("more objects:", counts[-1] - counts[1])
+"""
+
+
+def test_reloading_frees_the_old_robot_without_waiting_for_the_collector(rig):
+    process = rig.run(sys.executable, "-c", COUNT_OBJECTS_OVER_RELOADS)
+    process.popen.wait(PATIENCE)
+    assert int(process.log.split("more objects:")[1].split()[0]) < 100
 
 
 def test_silence_is_logged_and_a_publisher_may_die_and_return(rig):
