@@ -30,12 +30,16 @@ def target(label: str, value: float, most: float = float("inf"), least: float = 
 def side_by_side(*jobs: Callable[[], Any], rounds: int = 9) -> list[float]:
     """The median seconds of each job. They take turns, so that a slow moment of the machine hits them all."""
     times: list[list[float]] = [[] for _ in jobs]
+    # Collecting through all the peers' objects would put 80 ms between two turns, in which the machine's speed changes.
+    gc.collect()
+    gc.freeze()
     for _ in range(rounds + 1):
         for job, own in zip(jobs, times):
             gc.collect()
             start = time.perf_counter()
             job()
             own.append(time.perf_counter() - start)
+    gc.unfreeze()
     return [median(own[1:]) for own in times]
 
 
