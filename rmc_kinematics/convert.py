@@ -69,11 +69,16 @@ def _kept_frames(source: Source, kind: str, chain_only: bool) -> list[str]:
     return [*fixed, *tree.leaves]
 
 
+def _has_only_dh_columns(table: Table) -> bool:
+    has_beta = any(row.beta for row in table.rows)
+    return not table.fixed_frames and not has_beta and np.array_equal(table.base, IDENTITY)
+
+
 def _table_for(source: Source, kind: str, convention: str, chain_only: bool) -> Table:
     table = source.table
     if table and table.convention == convention and table.tip == source.robot.tip:
         whole = not chain_only or len(tree_of(source.robot).leaves) == 1
-        if whole and (kind == "yaml" or (table.tool is None and np.array_equal(table.base, IDENTITY))):
+        if whole and (kind == "yaml" or _has_only_dh_columns(table)):
             return table
     derived = derive_table(source.robot, convention, _kept_frames(source, kind, chain_only), offsets=kind == "yaml")
     return replace(derived, length_unit=table.length_unit, angle_unit=table.angle_unit) if table else derived
@@ -93,7 +98,7 @@ def _verify(original: Robot, written: Source) -> None:
     q = sample_configurations(original, 32)
     places = {name: index for index, name in enumerate(original.joint_names)}
     before, after = frame_poses(original, q), frame_poses(copy, q[:, [places[name] for name in copy.joint_names]])
-    named = [row.frame for row in written.table.rows] if written.table else copy.frames
+    named = [row.frame for row in (*written.table.rows, *written.table.frames)] if written.table else copy.frames
     for frame in [original.tip, original.base_frame, *(frame for frame in named if frame in before)]:
         error = np.abs(after[frame] - before[frame]).max() if frame in after else np.inf
         if not error <= TOLERANCE:

@@ -73,7 +73,7 @@ class Source:
 
 
 def source_from_table(table: Table, lines: Sequence[int], options: Options, warnings: list[str]) -> Source:
-    """Build a table's robot. `lines` has the line of each row, and then that of the tool."""
+    """Build a table's robot. `lines` has the line of each row, and then of each fixed frame."""
     if options.checking:
         warnings += [
             f"line {line}: joint {row.name!r} has reversed limits. The robot will not load until the lower comes first"

@@ -34,18 +34,21 @@ def table_cells(table: Table, text: Callable[[str], str] = str, angle: str = "de
     has_speeds = any(math.isfinite(row.velocity) for row in table.rows)
     if has_speeds:
         cells[0].append(f"Max speed [{angle}/s or {length}/s]" if sliding else f"Max speed [{angle}/s]")
+    has_beta = any(row.beta for row in table.rows)
+    if has_beta:
+        cells[0].append(f"beta [{angle}]")
     for row in table.rows:
         unit = length if row.kind == "prismatic" else angle
         values = [(row.alpha, angle), (row.a, length), (row.theta, angle), (row.d, length)]
         values += [(bound, unit) for bound in row.limits] + [(row.direction, "m")] * reversing
-        values += [(row.velocity, unit)] * has_speeds
+        values += [(row.velocity, unit)] * has_speeds + [(row.beta, angle)] * has_beta
         numbers = ["" if math.isinf(value) else number_text(value, unit, True) for value, unit in values]
         cells.append([text(row.name), text(row.frame), row.kind, *numbers])
     return cells
 
 
 def table_text(table: Table, suffix: str) -> str:
-    """CSV, TSV or Markdown, for a table with no base or tool."""
+    """CSV, TSV or Markdown, for a table with no base, fixed frames or beta."""
     for row in table.rows:
         if row.mimic or row.parent:
             lost = f"that {row.name!r} is a mimic joint" if row.mimic else f"the branch at {row.parent!r}"

@@ -19,9 +19,9 @@ from .screws import Normal, common_normal, screw_x, screw_z
 
 _PARALLEL = 1e-13
 _SAME = 1e-12
-# The normal of nearly parallel axes lies far along them, where rounding grows. Past this many metres, one more
+# The normal of nearly parallel axes lies far along them: 811 m for a calibrated UR10. Past this many metres, one more
 # fixed row leads across instead.
-_FARTHEST_NORMAL = 1000.0
+_FARTHEST_NORMAL = 10.0
 
 
 @dataclass(eq=False)

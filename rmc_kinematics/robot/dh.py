@@ -8,13 +8,16 @@ from ..compute.arrays import Array
 from ..errors import KinematicsError, unknown
 from .joint import IDENTITY, UNLIMITED, Joint, Mimic
 from .model import Robot
-from .screws import screw_x, screw_z
+from .screws import screw_x, screw_z, turn_y
 from .tree import MAX_JOINTS, JointError
 
 
 @dataclass(frozen=True)
 class Row:
-    """`parent` is None for the frame of the row before, or for DH frame 0 in the first row."""
+    """`parent` is None for the frame of the row before, or for DH frame 0 in the first row.
+
+    `beta` is Hayati's turn about y, which follows `a` and `alpha` in either convention.
+    """
 
     name: str
     frame: str
@@ -28,6 +31,7 @@ class Row:
     mimic: Mimic | None = None
     parent: str | None = None
     velocity: float = math.inf
+    beta: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +45,10 @@ class Tool:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`base` is DH frame 0 in `base_frame`. The units say only how the table was, or will be, written down."""
+    """`base` is DH frame 0 in `base_frame`. The units say only how the table was, or will be, written down.
+
+    `frames` are further fixed frames, such as a camera's. Unlike the tool, they do not become the tip.
+    """
 
     name: str
     convention: str
@@ -51,6 +58,12 @@ class Table:
     tool: Tool | None = None
     length_unit: str = "m"
     angle_unit: str = "rad"
+    frames: tuple[Tool, ...] = ()
+
+    @property
+    def fixed_frames(self) -> tuple[Tool, ...]:
+        """Every frame that is given by a pose and not by a row."""
+        return (self.tool, *self.frames) if self.tool else self.frames
 
     @property
     def tip(self) -> str:
@@ -74,7 +87,7 @@ class Names:
 
 
 def _row_joints(row: Row, parent: str, start: Array, standard: bool, names: Names) -> list[Joint]:
-    along_z, along_x = screw_z(row.theta, row.d), screw_x(row.alpha, row.a)
+    along_z, along_x = screw_z(row.theta, row.d), screw_x(row.alpha, row.a) @ turn_y(row.beta)
     joint = Joint(
         row.name, row.kind, parent, row.frame, IDENTITY, (0.0, 0.0, row.direction), row.limits, row.mimic, row.velocity
     )
@@ -92,12 +105,13 @@ def _row_joints(row: Row, parent: str, start: Array, standard: bool, names: Name
 
 
 def robot_from_table(table: Table, tip: str | None = None) -> Robot:
-    """The model of a table. A `JointError` carries the index of the row at fault; the tool counts as one more row."""
+    """The model of a table. A `JointError` carries the index of the row at fault; fixed frames count as rows."""
     if not table.rows:
         raise KinematicsError("the table has no rows")
     if len(table.rows) > MAX_JOINTS:
         raise JointError(f"the table has more than {MAX_JOINTS} rows, which is the limit", MAX_JOINTS)
-    names = Names([table.base_frame, table.tip, *(name for row in table.rows for name in (row.name, row.frame))])
+    fixed_names = [fixed.frame for fixed in table.fixed_frames]
+    names = Names([table.base_frame, *fixed_names, *(name for row in table.rows for name in (row.name, row.frame))])
     frames = {table.base_frame: None}
     joints: list[Joint] = []
     origins: list[int] = []
@@ -105,17 +119,19 @@ def robot_from_table(table: Table, tip: str | None = None) -> Robot:
     def parent_of(given: str | None, index: int) -> str:
         if given is not None and given not in frames:
             raise JointError(unknown("earlier frame for `parent`", given, frames), index)
-        return given or (table.rows[index - 1].frame if index else table.base_frame)
+        earlier_rows = table.rows[:index]
+        return given or (earlier_rows[-1].frame if earlier_rows else table.base_frame)
 
     for index, row in enumerate(table.rows):
         start = table.base if index == 0 else IDENTITY
         joints += _row_joints(row, parent_of(row.parent, index), start, table.convention == "standard", names)
         origins += [index] * (len(joints) - len(origins))
         frames[row.frame] = None
-    if table.tool:
-        parent = parent_of(table.tool.parent, len(table.rows))
-        joints.append(Joint(names.new(f"{table.tool.frame}_joint"), "fixed", parent, table.tool.frame, table.tool.pose))
-        origins.append(len(table.rows))
+    for index, fixed in enumerate(table.fixed_frames, len(table.rows)):
+        parent = parent_of(fixed.parent, index)
+        joints.append(Joint(names.new(f"{fixed.frame}_joint"), "fixed", parent, fixed.frame, fixed.pose))
+        origins.append(index)
+        frames[fixed.frame] = None
     try:
         return Robot(table.name, joints, [table.base_frame], table.tip if tip is None else tip, table)
     except JointError as error:

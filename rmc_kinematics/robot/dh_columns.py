@@ -46,7 +46,8 @@ class DHColumns(Mapping[str, Any]):
 
 def _is_plain_chain(table: Table, tip: str) -> bool:
     has_branch = any(row.parent for row in table.rows) or (table.tool is not None and table.tool.parent is not None)
-    return table.tip == tip and not has_branch and all(row.direction > 0.0 for row in table.rows)
+    has_only_dh_columns = all(row.direction > 0.0 and row.beta == 0.0 for row in table.rows)
+    return table.tip == tip and not has_branch and has_only_dh_columns
 
 
 def dh_columns(robot: Robot, own: Table | None, convention: str) -> DHColumns:

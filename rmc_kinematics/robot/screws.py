@@ -34,6 +34,12 @@ def screw_x(alpha: float, a: float) -> Array:
     return snap(np.array([[1.0, 0.0, 0.0, a], [0.0, c, -s, 0.0], [0.0, s, c, 0.0], [0.0, 0.0, 0.0, 1.0]]))
 
 
+def turn_y(beta: float) -> Array:
+    """Ry(beta): Hayati's fifth parameter, which tilts one of two nearly parallel axes towards the other."""
+    c, s = math.cos(beta), math.sin(beta)
+    return snap(np.array([[c, 0.0, s, 0.0], [0.0, 1.0, 0.0, 0.0], [-s, 0.0, c, 0.0], [0.0, 0.0, 0.0, 1.0]]))
+
+
 def common_normal(frame: Array, target: Array, parallel: float, hint: Array | None = None) -> Normal:
     """From `frame` to a frame on the z axis of `target`. Axes within `parallel` radians count as parallel.
 

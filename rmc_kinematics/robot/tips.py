@@ -11,6 +11,9 @@ import numpy as np
 from .joint import IDENTITY, Joint
 from .tree import Tree
 
+# The joint by which a calibration adds its marker to a URDF. The tip is chosen as if it were not there.
+MARKER_JOINT = "rmc_marker_joint"
+
 # Moving joints are counted from the root, or from where several arms fork. Three make an arm only if fingers follow.
 _FEWEST_JOINTS_OF_AN_ARM = 4
 _FEWEST_JOINTS_BEFORE_A_FINGER = 3

@@ -36,6 +36,7 @@ def _of_table(table: Table) -> Summary:
         notes.append(f"base: {pose_text(table.base)}")
     if table.tool:
         notes.append(f"tool {table.tool.frame}: {pose_text(table.tool.pose)}")
+    notes += [f"{fixed.frame} on {fixed.parent}: {pose_text(fixed.pose)}" for fixed in table.frames]
     heading = f"{table.name}: {table.convention} DH, lengths in {table.length_unit}, angles in {table.angle_unit}"
     return Summary(heading, table_cells(table, angle=table.angle_unit), notes)
 

@@ -19,11 +19,13 @@ from ..source import Source, SourceError, Symbolic, at, source_from_table
 from ..symbols import PLACEHOLDER, Definition, NoValue, Symbols
 from .nodes import Node
 
-_FILE_KEYS = ("name", *SETTINGS, "values", "base_frame", "base", "joints", "tool")
-_ROW_KEYS = ("name", "frame", "type", "a", "alpha", "d", "theta", "limits", "velocity", "parent", "direction", "mimic")
-# Other people's data has `velocity` too, in units of its own. So it is ours only in a file that has our settings.
-_KEYS_THAT_MARK_A_ROW = set(_ROW_KEYS) - {"velocity"}
-_NUMERIC_KEYS = ("a", "alpha", "d", "theta", "limits", "velocity", "direction", "multiplier", "offset", "xyz", "rpy")
+_FILE_KEYS = ("name", *SETTINGS, "values", "base_frame", "base", "joints", "tool", "frames")
+_DH_KEYS = ("a", "alpha", "d", "theta", "beta")
+_ROW_KEYS = ("name", "frame", "type", *_DH_KEYS, "limits", "velocity", "parent", "direction", "mimic")
+# Other people's data has these keys too, with meanings of its own. So they are ours only in a file with our settings.
+_KEYS_THAT_MARK_A_FILE = set(_FILE_KEYS) - {"frames"}
+_KEYS_THAT_MARK_A_ROW = set(_ROW_KEYS) - {"velocity", "beta"}
+_NUMERIC_KEYS = (*_DH_KEYS, "limits", "velocity", "direction", "multiplier", "offset", "xyz", "rpy")
 Fields = dict[str, Node]
 
 
@@ -36,8 +38,10 @@ def is_robot_file(root: Node) -> bool:
     keys = _keys(root)
     joints = next((value for key, value in root.pairs() if (key.scalar or "").strip().lower() == "joints"), None)
     if joints is None:
-        return keys <= set(_FILE_KEYS) and root.is_mapping
-    has_only_our_keys = keys <= set(_FILE_KEYS) and all(_keys(row) <= _KEYS_THAT_MARK_A_ROW for row in joints.children)
+        return keys <= _KEYS_THAT_MARK_A_FILE and root.is_mapping
+    has_only_our_keys = keys <= _KEYS_THAT_MARK_A_FILE and all(
+        _keys(row) <= _KEYS_THAT_MARK_A_ROW for row in joints.children
+    )
     return len(keys & set(SETTINGS)) >= 2 or (has_only_our_keys and not joints.is_mapping)
 
 
@@ -136,6 +140,10 @@ class _Reader:
         )
         return make_pose(xyz, euler=rpy)
 
+    def fixed_frame(self, node: Node, what: str, required: tuple[str, ...] = ()) -> Tool:
+        fields = node.fields(what, ("frame", "xyz", "rpy", "parent"), required=required)
+        return Tool(_name(fields, "frame", "tool"), self.pose(fields), _name(fields, "parent") or None)
+
     def row(self, node: Node, number: int) -> Row:
         fields = node.fields("a row of `joints`", _ROW_KEYS)
         kind = _choice(fields["type"], "type") if "type" in fields else "revolute"
@@ -148,6 +156,8 @@ class _Reader:
         )
         names = _name(fields, "name", f"joint_{number}"), _name(fields, "frame", f"link_{number}")
         row = Row(*names, kind, a, alpha, d, theta, parent=_name(fields, "parent") or None)
+        if "beta" in fields:
+            row = replace(row, beta=self.number(fields["beta"], "beta", self.angle_unit, number - 1))
         if "limits" in fields:
             lower, upper = (
                 self.number(item, "limits", self.unit_of(kind)) for item in fields["limits"].items("`limits`", 2)
@@ -213,7 +223,8 @@ def read_robot_file(root: Node, name: str, options: Options) -> Source:
     options.refuse_table_options("a robot file")
     fields = root.fields("the robot file", _FILE_KEYS, required=("joints",))
     (convention, length_unit, angle_unit), remarks = _settings(fields, options)
-    used = [name for key in ("base", "joints", "tool") if key in fields for name in _symbols_in(fields[key])]
+    with_numbers = [fields[key] for key in ("base", "joints", "tool", "frames") if key in fields]
+    used = [name for node in with_numbers for name in _symbols_in(node)]
     symbols = Symbols(used, _definitions(fields["values"]) if "values" in fields else (), options.values)
     reader, nodes = _Reader(length_unit, angle_unit, symbols, options.symbolic), fields["joints"].items("`joints`")
     if not 0 < len(nodes) <= MAX_JOINTS:
@@ -222,11 +233,15 @@ def read_robot_file(root: Node, name: str, options: Options) -> Source:
     base = reader.pose(fields["base"].fields("`base`", ("xyz", "rpy"))) if "base" in fields else IDENTITY
     lines, tool = [node.line for node in nodes], None
     if "tool" in fields:
-        keys = fields["tool"].fields("`tool`", ("frame", "xyz", "rpy", "parent"))
-        tool = Tool(_name(keys, "frame", "tool"), reader.pose(keys), _name(keys, "parent") or None)
+        tool = reader.fixed_frame(fields["tool"], "`tool`")
         lines.append(fields["tool"].line)
+    frame_nodes = fields["frames"].items("`frames`") if "frames" in fields else []
+    if len(frame_nodes) > MAX_JOINTS:
+        raise SourceError(fields["frames"].line, f"`frames` has more than {MAX_JOINTS} rows, which is the limit")
+    frames = tuple(reader.fixed_frame(node, "a row of `frames`", ("frame", "parent")) for node in frame_nodes)
+    lines += [node.line for node in frame_nodes]
     name, base_frame = _name(fields, "name", name), _name(fields, "base_frame", "base_link")
-    table = Table(name, convention, rows, base_frame, base, tool, length_unit, angle_unit)
+    table = Table(name, convention, rows, base_frame, base, tool, length_unit, angle_unit, frames)
     raise_if_open([*remarks, *symbols.ask_for_missing(reader.places)], options)
     options.confirm_types([row.kind for row in rows])
     source = source_from_table(_with_si_multipliers(table), lines, options, [])

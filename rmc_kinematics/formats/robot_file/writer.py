@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from ...compute.arrays import Array
-from ...robot.dh import Row, Table
+from ...robot.dh import Row, Table, Tool
 from ...robot.joint import IDENTITY, UNLIMITED
 from ...spatial.conversions import euler_from_matrix
 from ..notation.units import number_text
@@ -47,6 +47,7 @@ def _row(row: Row, table: Table, kinds: dict[str, str]) -> str:
         "alpha": number_text(row.alpha, angle, True),
         "d": number_text(row.d, length),
         "theta": number_text(row.theta, angle, True),
+        "beta": number_text(row.beta, angle, True) if row.beta else None,
         "direction": "-1" if row.direction < 0.0 else None,
         "limits": _numbers(row.limits, unit) if row.limits != UNLIMITED else None,
         "velocity": number_text(row.velocity, unit, True) if math.isfinite(row.velocity) else None,
@@ -56,6 +57,11 @@ def _row(row: Row, table: Table, kinds: dict[str, str]) -> str:
         offset = number_text(row.mimic.offset, unit, True)
         fields["mimic"] = _flow({"joint": _name(row.mimic.joint), "multiplier": multiplier, "offset": offset})
     return _flow(fields)
+
+
+def _fixed_frame(fixed: Tool, table: Table) -> str:
+    names = {"frame": _name(fixed.frame), "parent": _name(fixed.parent) if fixed.parent else None}
+    return _flow({**names, **_pose(fixed.pose, table)})
 
 
 def robot_file_text(table: Table) -> str:
@@ -70,7 +76,8 @@ def robot_file_text(table: Table) -> str:
         lines.append(f"base: {_flow(_pose(table.base, table))}")
     kinds = {row.name: row.kind for row in table.rows}
     lines += ["joints:", *(f"  - {_row(row, table, kinds)}" for row in table.rows)]
-    if tool := table.tool:
-        names = {"frame": _name(tool.frame), "parent": _name(tool.parent) if tool.parent else None}
-        lines.append(f"tool: {_flow({**names, **_pose(tool.pose, table)})}")
+    if table.tool:
+        lines.append(f"tool: {_fixed_frame(table.tool, table)}")
+    if table.frames:
+        lines += ["frames:", *(f"  - {_fixed_frame(fixed, table)}" for fixed in table.frames)]
     return "\n".join(lines) + "\n"

@@ -9,7 +9,7 @@ from ...compute.arrays import Array
 from ...errors import KinematicsError, listed, quoted, unknown
 from ...robot.joint import IDENTITY, KINDS, Joint, Mimic
 from ...robot.model import Robot
-from ...robot.tips import default_tip, likely_tips, why_not_the_tool
+from ...robot.tips import MARKER_JOINT, default_tip, likely_tips, why_not_the_tool
 from ...robot.tree import JointError, Tree
 from ...spatial.poses import make_pose
 from ..files import check_size
@@ -148,6 +148,13 @@ def _doubt_of_tip(tree: Tree, tip: str, options: Options) -> str:
     return f"the tip is {tip}, which {why_not_the_tool(tree, tip, tools)}; {choices} is probably what you want"
 
 
+def _without_marker(tree: Tree) -> Tree:
+    marker = tree.by_name.get(MARKER_JOINT)
+    if marker is None or marker.moves or tree.children[marker.child]:
+        return tree
+    return Tree([joint for joint in tree.joints if joint is not marker], tree.roots)
+
+
 def _links(root: Element) -> dict[str, int]:
     """The line of each link."""
     links: dict[str, int] = {}
@@ -194,7 +201,7 @@ def _robot(root: Element, options: Options, warnings: list[str]) -> Robot:
     try:
         if options.tip:
             return Robot(name, joints, roots + floating, options.tip)
-        tree = Tree(joints, roots + floating)
+        tree = _without_marker(Tree(joints, roots + floating))
         tip = default_tip(tree)
         if doubt := _doubt_of_tip(tree, tip, options):
             warnings.append(doubt)

@@ -76,8 +76,8 @@ class Links:
             self._parents[row.frame] = row.parent if row.parent and index else previous
             self._rows[row.frame] = index
             self._numbered[str(index + 1)] = previous = row.frame
-        if table.tool:
-            self._parents[table.tool.frame] = table.tool.parent or previous
+        for fixed in table.fixed_frames:
+            self._parents[fixed.frame] = fixed.parent or previous
 
     def _joint_value(self, name: str) -> sympy.Expr:
         if name not in self._tree.drive:
@@ -87,7 +87,7 @@ class Links:
         return as_typed(drive.multiplier) * variable + (as_typed if is_slide else as_angle)(drive.offset)
 
     def _parameter(self, table: Table, index: int, name: str) -> sympy.Expr:
-        is_angle = name in ("alpha", "theta")
+        is_angle = name in ("alpha", "theta", "beta")
         number, symbolic = as_angle if is_angle else as_typed, self._source.symbolic.get((index, name))
         if symbolic is None:
             return number(getattr(table.rows[index], name))
@@ -104,7 +104,8 @@ class Links:
         a, alpha, d, theta = (self._parameter(table, index, name) for name in ("a", "alpha", "d", "theta"))
         value = int(row.direction) * self._joint_value(row.name)
         d, theta = (d + value, theta) if row.kind == "prismatic" else (d, theta + value)
-        along_x, along_z = [Move(False, X, a), Move(True, X, alpha)], [Move(True, Z, theta), Move(False, Z, d)]
+        along_x = [Move(False, X, a), Move(True, X, alpha), Move(True, Y, self._parameter(table, index, "beta"))]
+        along_z = [Move(True, Z, theta), Move(False, Z, d)]
         return along_x + along_z if table.convention == "modified" else along_z + along_x
 
     def _joint_moves(self, joint: Joint) -> list[Move]:
@@ -122,7 +123,8 @@ class Links:
         elif frame in self._rows:
             moves = self._row_moves(table, self._rows[frame])
         else:
-            moves = _pose_moves(table.tool.pose if table.tool and frame == table.tool.frame else table.base)
+            fixed_poses = {fixed.frame: fixed.pose for fixed in table.fixed_frames}
+            moves = _pose_moves(fixed_poses.get(frame, table.base))
         return Link(self._parents[frame], frame, [move for move in moves if move.amount != 0])
 
     def frame_named(self, name: str | int) -> str:
