@@ -13,7 +13,7 @@ from rmc_kinematics.compute.function import EVALUATOR
 from .report import MISSED
 
 USUAL = ("conversions", "kinematics", "paths", "files", "node")
-ON_DEMAND = ("arms", "urdfs", "scripts", "soak")
+ON_DEMAND = ("calibration", "arms", "urdfs", "scripts", "soak")
 
 
 def _versions() -> str:
@@ -27,6 +27,9 @@ def _versions() -> str:
         "eaik",
         "ssik",
         "toppra",
+        "figaroh",
+        "pybotics",
+        "opencv-python-headless",
         "ros-rclpy",
     ):
         try:
@@ -42,6 +45,9 @@ def main() -> int:
         "names", nargs="*", metavar="NAME", help=f"{', '.join(USUAL)}; on demand: {', '.join(ON_DEMAND)}"
     )
     parser.add_argument("--minutes", type=float, default=10.0, help="the length of the soak run (10)")
+    parser.add_argument(
+        "--clones", nargs="+", default=[], metavar="PATH", help="of the real arms' data, for calibration"
+    )
     arguments = parser.parse_args()
     if strays := set(arguments.names) - {*USUAL, *ON_DEMAND}:
         parser.error(f"unknown benchmark: {', '.join(strays)}")
@@ -49,7 +55,7 @@ def main() -> int:
     print(f"rmc_kinematics {rk.__version__}, {'with' if EVALUATOR else 'without'} the evaluator in C")
     for name in arguments.names or USUAL:
         module = importlib.import_module(f"benchmarks.{name}")
-        module.run(*[arguments.minutes] * (name == "soak"))
+        module.run(*{"soak": [arguments.minutes], "calibration": [arguments.clones]}.get(name, []))
     print(f"\nMissed: {'; '.join(MISSED)}" if MISSED else "\nEvery target was met.")
     return bool(MISSED)
 

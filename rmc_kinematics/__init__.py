@@ -11,6 +11,7 @@ from pkgutil import extend_path
 # What is built, the evaluator and the generated `msg` and `srv`, may be in another folder than this code.
 __path__ = extend_path(__path__, __name__)
 
+from .calibration.public import calibrate, hand_eye
 from .convert import convert_robot
 from .errors import KinematicsError, KinematicsWarning
 from .formats.from_arrays import robot_from_dh
@@ -92,6 +93,7 @@ __all__ = [
     "axis_angle_from_matrix",
     "axis_angle_from_quaternion",
     "axis_angle_from_rotvec",
+    "calibrate",
     "compose_poses",
     "continuous_axis_angle",
     "continuous_euler",
@@ -103,6 +105,7 @@ __all__ = [
     "euler_from_matrix",
     "euler_from_quaternion",
     "euler_from_rotvec",
+    "hand_eye",
     "interpolate_poses",
     "invert_pose",
     "is_gimbal_lock",

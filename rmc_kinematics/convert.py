@@ -15,12 +15,13 @@ from .formats.rounding import greatest_difference, snapped
 from .formats.source import Source
 from .formats.spelling import in_python
 from .formats.table_writer import table_text
+from .formats.urdf.editing import edited_urdf
 from .formats.urdf.reader import read_urdf
 from .load import PathLike, as_path, issue_warnings, read_source, read_text
 from .robot.derive import derive_table
 from .robot.dh import Table
 from .robot.joint import IDENTITY, Joint
-from .robot.model import Robot, tree_of
+from .robot.model import Robot, table_of, tree_of
 from .robot.survey import frame_poses, sample_configurations
 from .show.description import generated_urdf
 
@@ -98,7 +99,7 @@ def _verify(original: Robot, written: Source) -> None:
     q = sample_configurations(original, 32)
     places = {name: index for index, name in enumerate(original.joint_names)}
     before, after = frame_poses(original, q), frame_poses(copy, q[:, [places[name] for name in copy.joint_names]])
-    named = [row.frame for row in (*written.table.rows, *written.table.frames)] if written.table else copy.frames
+    named = written.table.named_frames if written.table else copy.frames
     for frame in [original.tip, original.base_frame, *(frame for frame in named if frame in before)]:
         error = np.abs(after[frame] - before[frame]).max() if frame in after else np.inf
         if not error <= TOLERANCE:
@@ -132,6 +133,17 @@ def write_source(source: Source, path: Path, convention: str | None, chain_only:
         notes.append(f"the joints are now, in order: {listed(written.robot.joint_names)}")
     if written.robot.tip != robot.tip:
         notes.append(f"URDF does not mark a tip; load it with the option tip={robot.tip}")
+    return notes
+
+
+def write_calibrated(original: Source, corrected: Robot, path: Path, overwrite: bool) -> list[str]:
+    """Write a corrected robot in the terms of its original: the same table, or the same URDF text. Returns notes."""
+    table = table_of(corrected)
+    urdf = edited_urdf(original.urdf, original.robot, corrected) if original.urdf else None
+    source = Source(corrected, table, urdf)
+    notes = write_source(source, path, table.convention if table else None, False, overwrite)
+    if original.values:
+        notes.append(f"these symbols are written as their numbers: {listed(original.values)}")
     return notes
 
 

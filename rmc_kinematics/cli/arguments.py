@@ -12,6 +12,7 @@ import numpy as np
 from ..compute.arrays import Array
 from ..errors import KinematicsError
 from ..formats.notation.arithmetic import read_number
+from ..formats.notation.units import UNIT_WORDS, read_choice
 from ..formats.options import OPTIONS, Options
 from ..formats.source import Source
 from ..formats.spelling import in_command
@@ -28,7 +29,8 @@ class Parser(argparse.ArgumentParser):
         super().__init__(allow_abbrev=False, **settings)
 
     def _parse_optional(self, word: str) -> Any:
-        return super()._parse_optional(word) if re.match("-h$|--", word) else None
+        is_option = word.startswith("--") or word in self._option_string_actions
+        return super()._parse_optional(word) if is_option else None
 
     def error(self, message: str) -> NoReturn:
         raise KinematicsError(f"{message} (see `{self.prog} --help`)")
@@ -59,6 +61,26 @@ def add_robot_options(parser: argparse.ArgumentParser, convention_help: str = ""
 def add_robot(parser: argparse.ArgumentParser, **settings: Any) -> None:
     parser.add_argument("robot", metavar="ROBOT", help="a shipped robot's name, or a file", **settings)
     add_robot_options(parser)
+
+
+def joint_units_in(text: str | None) -> dict[str, str]:
+    """From `deg`, `mm` or `deg,mm`."""
+    units = {}
+    for word in (text or "").replace(",", " ").split():
+        if UNIT_WORDS.get(word.lower()) in ("deg", "rad"):
+            units["joint angles"] = read_choice("angle_unit", word)
+        elif word.lower() in UNIT_WORDS:
+            units["joint lengths"] = read_choice("length_unit", word)
+        else:
+            raise KinematicsError(f"--joint-unit takes deg or rad, and m, cm, mm or in for a slide, not {text!r}")
+    return units
+
+
+def add_sample_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--header", metavar="NAMES", help="the file's columns, as in time,J1,J2, in place of its own")
+    parser.add_argument(
+        "--joint-unit", metavar="deg,mm", help="that of the file's revolute joints, prismatic ones, or both"
+    )
 
 
 def option_texts(arguments: argparse.Namespace) -> dict[str, str]:

@@ -14,13 +14,14 @@ from ..compute.arrays import Array
 from ..errors import KinematicsError, listed, quoted, unknown
 from ..formats.notation.arithmetic import read_number
 from ..formats.slips import joints_out_of_order
+from ..load import as_path
 from ..robot.ik.question import DEFAULT_ITERATIONS, NAMED_MASKS
 from ..robot.joint_values import check_joint_name
 from ..robot.model import Robot, joint_array_of, tree_of
 from ..show.summary import row
 from ..spatial.conversions import quaternion_from_matrix
 from ..spatial.poses import make_pose
-from .arguments import add_robot, load, numbers, show, show_json, warn
+from .arguments import add_robot, add_sample_options, joint_units_in, load, numbers, show, show_json, warn
 from .rotation import add_output_options, add_rotation_options, given_rotation, rotation_in
 
 _COMPONENTS = ("x", "y", "z", "rx", "ry", "rz")
@@ -94,17 +95,44 @@ def show_pose(pose: Array, arguments: argparse.Namespace) -> None:
     show(f"euler {arguments.axes} ({unit})", rotation_in("euler", quaternion, arguments))
 
 
+def _warn_if_past_limits(robot: Robot, q: Array) -> None:
+    outside = np.atleast_2d((q < robot.limits[:, 0] - 1e-9) | (q > robot.limits[:, 1] + 1e-9))
+    if names := [name for name, column in zip(robot.joint_names, outside.T) if column.any()]:
+        warn([f"past their limits: {listed(names)}"])
+
+
+def _fk_of_log(robot: Robot, frame: str, origin: str, arguments: argparse.Namespace) -> None:
+    from ..formats.measurements.reader import SampleOptions, read_joint_log
+    from ..formats.measurements.writer import POSE_COLUMNS, csv_text, pose_numbers
+
+    units = {**({"joint angles": "deg"} if arguments.degrees else {}), **joint_units_in(arguments.joint_unit)}
+    q, notes = read_joint_log(as_path(arguments.log), robot, frame, origin, SampleOptions(units, arguments.header))
+    for note in notes:
+        print(f"note: {note}", file=sys.stderr)
+    _warn_if_past_limits(robot, q)
+    poses = robot.fk(q, frame, origin)
+    numbers = pose_numbers(poses)
+    if arguments.json:
+        names = {"frame": frame, "relative_to": origin}
+        show_json({**names, "position": numbers[:, :3], "quaternion": numbers[:, 3:], "matrix": poses})
+    else:
+        print(csv_text([POSE_COLUMNS, *numbers.tolist()]), end="")
+
+
 def _fk(arguments: argparse.Namespace) -> None:
     robot = load(arguments).robot
     frame, origin = arguments.frame or robot.tip, arguments.relative_to or robot.base_frame
+    if bool(arguments.q) == bool(arguments.log):
+        raise KinematicsError("give either the joint values, or a file of them with --from (see `rmc fk --help`)")
+    if arguments.log:
+        _fk_of_log(robot, frame, origin, arguments)
+        return
     q = joint_values(robot, arguments.q, arguments.degrees, frame, origin)
     as_given = q / _scales(robot, arguments.degrees)
     pose = robot.fk(q, frame, origin)
     quaternion = quaternion_from_matrix(pose[:3, :3])
     euler = rotation_in("euler", quaternion, arguments)
-    outside = (q < robot.limits[:, 0] - 1e-9) | (q > robot.limits[:, 1] + 1e-9)
-    if outside.any():
-        warn([f"past their limits: {listed(name for name, out in zip(robot.joint_names, outside) if out)}"])
+    _warn_if_past_limits(robot, q)
     if arguments.json:
         names = {"frame": frame, "relative_to": origin, "axes": arguments.axes, "degrees": arguments.degrees}
         joints = {"joint_names": robot.joint_names, "q": as_given}
@@ -171,7 +199,11 @@ def add_commands(commands: Any) -> None:
     text = "the pose of a frame for given joint values"
     fk = commands.add_parser("fk", help=text, description=f"{text}: rmc fk ur5e 0 -pi/2 0 0 0 0")
     add_robot(fk)
-    fk.add_argument("q", nargs="+", metavar="Q", help="a value or NAME=VALUE for each joint, in radians and metres")
+    values = fk.add_argument("q", nargs="+", metavar="Q", help="a value or NAME=VALUE for each joint, in rad and m")
+    # With nargs="*", argparse would not take values that come after an option.
+    values.required = False
+    fk.add_argument("--from", dest="log", metavar="LOG", help="a file with joint values in rows; prints CSV")
+    add_sample_options(fk)
     fk.add_argument("--frame", help="the frame to locate; the tip by default")
     fk.add_argument("--relative-to", metavar="FRAME", help="the base frame by default")
     add_output_options(fk)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from .. import __version__
 from ..compute.function import EVALUATOR
 from ..errors import KinematicsError
-from . import formulas, kinematics, robots, ros, rotation, view
+from . import calibrate, formulas, kinematics, record, robots, ros, rotation, view
 from .arguments import Parser
 
 
@@ -17,7 +17,7 @@ def _parser() -> Parser:
     how = "with the evaluator in C" if EVALUATOR else "in pure Python"
     parser.add_argument("--version", action="version", version=f"rmc {__version__} ({how})")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for module in (ros, rotation, kinematics, robots, view, formulas):
+    for module in (ros, rotation, kinematics, robots, view, formulas, calibrate, record):
         module.add_commands(commands)
     return parser
 

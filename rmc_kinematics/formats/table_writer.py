@@ -11,7 +11,7 @@ from ..robot.dh import Table
 from .notation.units import number_text
 
 
-def _spreadsheet_text(name: str) -> str:
+def spreadsheet_text(name: str) -> str:
     """An apostrophe goes before what a spreadsheet would run as a formula, or turn into a number or a date."""
     risky = not re.match(r"[^\W\d]", name) or re.fullmatch(
         r"(?i)true|false|[a-z]{3,9}[ ./-]+\d+|(mar|dec|oct|sept?)\d+", name
@@ -53,7 +53,7 @@ def table_text(table: Table, suffix: str) -> str:
         if row.mimic or row.parent:
             lost = f"that {row.name!r} is a mimic joint" if row.mimic else f"the branch at {row.parent!r}"
             raise KinematicsError(f"a table would lose {lost}; write YAML or URDF, or choose one chain with --tip")
-    text = _markdown_text if suffix in (".md", ".markdown") else _spreadsheet_text
+    text = _markdown_text if suffix in (".md", ".markdown") else spreadsheet_text
     facts = [
         ["Robot name:", text(table.name)],
         ["Base frame:", text(table.base_frame)],

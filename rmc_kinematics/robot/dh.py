@@ -66,6 +66,11 @@ class Table:
         return (self.tool, *self.frames) if self.tool else self.frames
 
     @property
+    def named_frames(self) -> list[str]:
+        """The frames that the table itself names, without the base's. A robot may have more, on its joints' axes."""
+        return [row.frame for row in self.rows] + [fixed.frame for fixed in self.fixed_frames]
+
+    @property
     def tip(self) -> str:
         return self.tool.frame if self.tool else self.rows[-1].frame
 

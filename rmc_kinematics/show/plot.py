@@ -1,6 +1,5 @@
-"""The picture of `rmc plot`. This is the only module that needs matplotlib."""
+"""The picture of `rmc plot`."""
 
-import io
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -13,10 +12,9 @@ from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.mplot3d import proj3d
 
 from ..compute.arrays import Array
-from ..errors import KinematicsError
-from ..formats.files import write_whole
 from ..robot.model import Robot, tree_of
 from ..robot.survey import frame_poses
+from .pictures import picture_format, save_picture
 
 _AXES = {"x": "#d62728", "y": "#2a9d2a", "z": "#1f5fd6"}
 # In points: the room that a label needs, and the distances and turns from an axis's end at which it may stand.
@@ -57,9 +55,7 @@ def _draw_frames(axes: Any, poses: list[Array], length: float) -> None:
 
 
 def plot(robot: Robot, labelled: Sequence[str], q: Array, path: Path, overwrite: bool) -> None:
-    kind = path.suffix.lower().lstrip(".")
-    if kind not in ("png", "svg"):
-        raise KinematicsError(f"{path}: the picture's name must end in .png or .svg")
+    picture_format(path)
     poses = frame_poses(robot, q)
     points = np.array([pose[:3, 3] for pose in poses.values()])
     span = float(np.ptp(points, axis=0).max()) or 1.0
@@ -91,6 +87,4 @@ def plot(robot: Robot, labelled: Sequence[str], q: Array, path: Path, overwrite:
         figure.text(0.03, 0.95, robot.name.replace("$", r"\$"), fontsize=14)
         keys = [Line2D([], [], marker=marker, color="#f08c1a", linestyle="") for marker in "os"]
         figure.legend(keys, ["revolute", "prismatic"], loc="upper right", frameon=False, fontsize=9, ncol=2)
-        picture = io.BytesIO()
-        figure.savefig(picture, format=kind)
-    write_whole(path, picture.getvalue(), overwrite)
+        save_picture(figure, path, overwrite)

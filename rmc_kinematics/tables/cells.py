@@ -2,19 +2,17 @@
 
 import math
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from ..errors import KinematicsError, quoted
 from ..formats.notation.arithmetic import no_symbols, reading, value_of
+from ..formats.notation.decimals import THOUSANDS, DecimalMarks
 from ..formats.notation.expression import FUNCTIONS, MAX_LENGTH, Expression, parse
 from ..formats.notation.markup import plain
 from ..formats.notation.units import SCALE, UNIT_WORDS
+from ..formats.splitting import read_name
 from .words import OTHER_UNITS, with_english_units
 
-_NUMBER = re.compile(r"(?<![\w.,])(?:[0-9]{1,3}(?:[ '’][0-9]{3}(?![0-9]))+|[0-9]*)(?:[.,][0-9]+)*")
-_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
-_GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
 _CONSTANT = re.compile(r"(?i)[-+(\s]*(?:\.?\d|pi)(?:[-+*/().,°\d\s]|pi|e(?=[-+\d])|deg|rad|[cm]?m)*")
 _NOT_AVAILABLE = {"n/a", "na", "n.a."}
 _NOTHING = {"", "-", "--", "---", "/", *_NOT_AVAILABLE}
@@ -39,15 +37,6 @@ _SAYS_VARIABLE = re.compile(r"(?i)var(?:iable)?\.?|joint variable|\*")
 _TAKES_BRACKETS = re.compile(rf"(?i)(?:{'|'.join(FUNCTIONS)}|deg2rad|(?:^|[-+*/(]\s*)rad)$")
 _NOTE = re.compile(r"(?P<main>.*(?:[\w°)]|\d\*(?= )))\s*(?:\((?P<round>[^()]*)\)|\[(?P<square>[^\[\]]*)\])")
 _EQUATION = re.compile(r"(?P<name>[A-Za-z][\w ]{0,20}?\*?)\s*[=:]\s*(?P<value>.+)")
-
-
-def read_name(cell: str, delimiter: str) -> str:
-    """Undo what keeps a name as text: Markdown's quoting, or a spreadsheet's leading apostrophe."""
-    if delimiter != "|":
-        return re.sub(r'^="(.*)"$|^\'', lambda match: match[1] or "", cell)
-    if wrapped := re.fullmatch(r"(`|\*\*)(.+)\1", cell):
-        cell = wrapped[2]
-    return re.sub(r"\\([!-/:-@\[-`{-~])", r"\1", cell)
 
 
 def simplify(cell: str) -> str:
@@ -80,7 +69,7 @@ def parse_name(text: str) -> str:
 def stored_number(number: float) -> str:
     """The cell for a number that a program stored. Its point is a decimal point, so 1.234 is written 1.2340."""
     text = repr(number)
-    return f"{text}0" if _THOUSANDS.fullmatch(text.lstrip("-")) else text
+    return f"{text}0" if THOUSANDS.fullmatch(text.lstrip("-")) else text
 
 
 def is_no_limit(text: str) -> bool:
@@ -103,49 +92,6 @@ def split_range(text: str) -> tuple[str, str]:
             is_positive = first[0] == "+" or (">" in sign and first[0] != "-")
             return (second, first) if is_positive and second[0] == "-" else (first, second)
     raise KinematicsError(f"cannot read {quoted(text)} as a range, such as ±170 or -45 .. 225")
-
-
-class DecimalMarks:
-    """The decimal mark of one table. `1,234` and `1.234` are decimals only if nothing suggests thousands."""
-
-    def __init__(self, texts: Iterable[str], delimiter: str) -> None:
-        self._delimiter = delimiter
-        self._decimal_marks = {
-            mark
-            for text in texts
-            for number in _NUMBER.findall(text[:MAX_LENGTH])
-            if not _THOUSANDS.fullmatch(number) and (mark := self._decimal_mark(number))
-        }
-
-    @staticmethod
-    def _decimal_mark(number: str) -> str:
-        marks = re.findall("[.,]", number)
-        if len(marks) > 1 and len(set(marks)) == 1:
-            return "," if marks[0] == "." else "."
-        return marks[-1] if marks else ""
-
-    def _is_decimal(self, mark: str, is_length: bool) -> bool:
-        if self._decimal_marks:
-            return self._decimal_marks == {mark}
-        if self._delimiter == ";":
-            return mark == "," or not is_length
-        return mark == "."
-
-    def _with_point(self, number: str, is_length: bool) -> str:
-        if doubtful := _THOUSANDS.fullmatch(number):
-            if not self._is_decimal(doubtful[1], is_length):
-                whole = number.replace(doubtful[1], "")
-                raise KinematicsError(f"{number} could be a decimal or thousands; write {number}0 or {whole}")
-        elif grouped := _GROUPED.fullmatch(number):
-            number = number.replace(grouped[1], "")
-        if len(re.findall("[.,]", number)) > 1:
-            raise KinematicsError(f"{quoted(number)} has more than one decimal mark")
-        return re.sub("[ '’]", "", number).replace(",", ".")
-
-    def parse(self, text: str, is_length: bool) -> Expression:
-        if len(text) <= MAX_LENGTH:
-            text = _NUMBER.sub(lambda match: self._with_point(match[0], is_length), text)
-        return parse(text)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 from ..errors import KinematicsError, listed, quoted, unknown
 from ..formats.remarks import Doubt, Question, Remark
-from .cells import is_number, read_name, simplify
+from ..formats.splitting import read_name
+from .cells import is_number, simplify
 from .document import LONGEST_LINE
 from .finding import Candidate
 from .headings import DH_UNITS, LABEL_ROLES, Column, dh_roles, is_header, read_heading

@@ -5,14 +5,16 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ..errors import KinematicsError, listed
+from ..formats.notation.decimals import DecimalMarks
 from ..formats.notation.expression import Expression, parse
 from ..formats.notation.markup import plain
 from ..formats.notation.units import UNIT_WORDS
 from ..formats.options import Options
 from ..formats.remarks import Doubt
+from ..formats.splitting import Line
 from ..formats.symbols import Definition, Symbols, key_of
-from .cells import DecimalMarks, is_number, parse_name, simplify
-from .document import LONGEST_LINE, MAX_COLUMNS, Document, Grid, Line, Text
+from .cells import is_number, parse_name, simplify
+from .document import LONGEST_LINE, MAX_COLUMNS, Document, Grid, Text
 from .finding import Candidate
 from .headings import dh_roles, read_heading
 from .rows import Rows

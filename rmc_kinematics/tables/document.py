@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from ..formats.remarks import Doubt
 from ..formats.source import LimitError
+from ..formats.splitting import Line
 from ..formats.symbols import Definition
 from ..robot.tree import MAX_JOINTS
 
@@ -15,20 +16,6 @@ MAX_GRIDS = 500
 LONGEST_LINE = 2000
 # Stands for a spreadsheet formula that was never calculated.
 NO_STORED_VALUE = "=?"
-
-
-class Line(NamedTuple):
-    """A line of a grid. `number` is its place in the file."""
-
-    number: int
-    cells: list[str]
-
-    @property
-    def filled(self) -> list[str]:
-        return [cell for cell in self.cells if cell]
-
-    def cell(self, index: int) -> str:
-        return self.cells[index] if index < len(self.cells) else ""
 
 
 class Text(NamedTuple):

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 
 from ..errors import KinematicsError
 from ..formats.source import SourceError
+from ..formats.splitting import Line
 from .cells import is_number
-from .document import MAX_COLUMNS, Document, Grid, Line, Text, check_rows
+from .document import MAX_COLUMNS, Document, Grid, Text, check_rows
 from .headings import dh_roles, is_header, read_heading
 from .transforms import is_transform
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from ..errors import quoted
 from ..formats.notation.arithmetic import read_infinity
+from ..formats.notation.decimals import DecimalMarks
 from ..formats.source import at
-from .cells import DecimalMarks, is_no_limit, split_range
+from .cells import is_no_limit, split_range
 from .columns import Layout
 from .headings import Column
 from .rows import Cell, TableRow, read_cell

@@ -7,9 +7,9 @@ from ..errors import KinematicsError
 from ..formats.options import SETTINGS, Options
 from ..formats.remarks import Doubt, OpenQuestions, Origin, Question, Remark, ask_setting, doubt_messages, raise_if_open
 from ..formats.source import LimitError, Source, SourceError, at, source_from_table
+from ..formats.splitting import read_name
 from ..robot.dh import Row, Table, Tool
 from .accounting import account_for_the_rest
-from .cells import read_name
 from .choosing import chosen_table, describe, likeliest
 from .columns import Layout, read_columns
 from .convention import is_staggered, read_convention, unstaggered

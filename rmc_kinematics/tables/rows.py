@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..errors import KinematicsError, quoted
+from ..formats.notation.decimals import DecimalMarks
 from ..formats.notation.expression import Expression
 from ..formats.remarks import Doubt
 from ..formats.source import SourceError, at
-from .cells import Content, DecimalMarks, is_not_available, read_content, simplify
+from ..formats.splitting import Line
+from .cells import Content, is_not_available, read_content, simplify
 from .columns import Layout
-from .document import NO_STORED_VALUE, Line
+from .document import NO_STORED_VALUE
 from .finding import Candidate
 from .headings import DH_UNITS, LABEL_ROLES, Column
 from .words import english

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..formats.notation.units import ANGLE_UNITS, UNIT_WORDS, WORDS
-from .cells import read_name
+from ..formats.splitting import read_name
 from .document import LONGEST_LINE, Document, Statement, Text
 from .finding import Candidate
 from .words import english

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from ..formats.splitting import Line
 from .cells import simplify
-from .document import Line
 
 # Printed rotations have as few as two decimals.
 _ORTHONORMAL_WITHIN = 0.05

@@ -20,9 +20,9 @@ def add_origin(parent: xml.Element, pose: Array) -> None:
     xml.SubElement(parent, "origin", xyz=number_list(pose[:3, 3]), rpy=number_list(euler_from_matrix(pose[:3, :3])))
 
 
-def _joint(root: xml.Element, joint: Joint, prefix: str) -> None:
+def joint_element(joint: Joint, prefix: str = "") -> xml.Element:
     kind = "continuous" if joint.kind == "revolute" and joint.limits == UNLIMITED else joint.kind
-    element = xml.SubElement(root, "joint", name=joint.name, type=kind)
+    element = xml.Element("joint", name=joint.name, type=kind)
     xml.SubElement(element, "parent", link=prefix + joint.parent)
     xml.SubElement(element, "child", link=prefix + joint.child)
     add_origin(element, joint.origin)
@@ -38,6 +38,7 @@ def _joint(root: xml.Element, joint: Joint, prefix: str) -> None:
     if mimic := joint.mimic:
         factors = {"multiplier": number_list([mimic.multiplier]), "offset": number_list([mimic.offset])}
         xml.SubElement(element, "mimic", {"joint": mimic.joint, **factors})
+    return element
 
 
 def urdf_text(robot: Robot, prefix: str = "", visuals: Mapping[str, list[xml.Element]] | None = None) -> str:
@@ -50,6 +51,6 @@ def urdf_text(robot: Robot, prefix: str = "", visuals: Mapping[str, list[xml.Ele
         link = xml.SubElement(root, "link", name=prefix + frame)
         link.extend(visuals.get(frame, ()) if visuals else ())
     for joint in tree.joints:
-        _joint(root, joint, prefix)
+        root.append(joint_element(joint, prefix))
     xml.indent(root)
     return '<?xml version="1.0"?>\n' + xml.tostring(root, encoding="unicode") + "\n"

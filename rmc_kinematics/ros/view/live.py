@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
-from rclpy.parameter import Parameter
-from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
@@ -20,14 +18,13 @@ from ...load import read_description
 from ...robot.model import Robot, tree_of
 from ...show.browser.page import Page
 from ...show.sweep import plan_sweep
+from ..listening import ANY_TF, EVERY_STATIC, listening_node
 from ..messages import pose_from_msg
 from ..topics import LATCHED
 
 _SECONDS_BETWEEN_PICTURES = 0.05
 _SECONDS_UNTIL_STALE = 2.0
 _MOST_FRAMES = 10_000
-_EVERY_STATIC = QoSProfile(depth=100, durability=LATCHED.durability)
-_ANY_TF = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 def _poses(robot: Robot, prefix: str, transforms: dict[str, Any]) -> dict[str, Array]:
@@ -56,19 +53,10 @@ class _Follower:
         self._robot: Robot | None = None
         self._transforms: dict[str, Any] = {}
         self._is_drawn, self._heard_at, self._fault = False, time.monotonic(), ""
-        quiet = [Parameter("start_type_description_service", value=False)]
-        self.node = node = rclpy.create_node(
-            "rmc_view",
-            namespace=namespace,
-            enable_rosout=False,
-            start_parameter_services=False,
-            parameter_overrides=quiet,
-        )
-        for publisher in list(node.publishers):  # rclpy makes one for /parameter_events
-            node.destroy_publisher(publisher)
+        self.node = node = listening_node("rmc_view", namespace)
         node.create_subscription(String, "robot_description", self._on_description, LATCHED)
-        node.create_subscription(TFMessage, "/tf", self._on_transforms, _ANY_TF)
-        node.create_subscription(TFMessage, "/tf_static", self._on_transforms, _EVERY_STATIC)
+        node.create_subscription(TFMessage, "/tf", self._on_transforms, ANY_TF)
+        node.create_subscription(TFMessage, "/tf_static", self._on_transforms, EVERY_STATIC)
 
     def _on_description(self, message: String) -> None:
         try:

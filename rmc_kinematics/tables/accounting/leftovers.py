@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...formats.remarks import Doubt
+from ...formats.splitting import Line
 from ..cells import is_number
 from ..columns import Layout, cells_of
-from ..document import LONGEST_LINE, MAX_COLUMNS, Document, Grid, Line, Listing, Text
+from ..document import LONGEST_LINE, MAX_COLUMNS, Document, Grid, Listing, Text
 from ..finding import Candidate
 from ..headings import LABEL_ROLES
 from ..transforms import is_transform

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from ...formats.notation.expression import parse
 from ...formats.remarks import Doubt
+from ...formats.splitting import Line
 from ...formats.symbols import Definition
-from ..document import Grid, Line, Listing
+from ..document import Grid, Listing
 from ..headings import DH_UNITS, is_header, read_heading
 from ..transforms import is_transform
 from .joint_variables import constant_text, may_be_an_offset, text_with_variables

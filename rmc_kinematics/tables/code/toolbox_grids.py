@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ...formats.remarks import Doubt
-from ..document import Grid, Line, Statement
+from ...formats.splitting import Line
+from ..document import Grid, Statement
 from .arithmetic import ZERO
 from .joint_variables import may_be_an_offset
 from .poses import need_pose

@@ -10,9 +10,10 @@ from dataclasses import dataclass, field
 from ...errors import quoted
 from ...formats.remarks import Doubt
 from ...formats.source import SourceError
+from ...formats.splitting import Line
 from ...robot.tree import MAX_JOINTS
 from ..cells import is_number
-from ..document import MAX_COLUMNS, Grid, Line, check_rows
+from ..document import MAX_COLUMNS, Grid, check_rows
 from ..headings import is_header, read_heading
 
 # How many lines are looked at for the first header.

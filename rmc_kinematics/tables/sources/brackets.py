@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterator
 
+from ...formats.splitting import Line
 from ..cells import is_number
-from ..document import Grid, Line
+from ..document import Grid
 
 _ROW = re.compile(r"[^|]*?[\[{]([^\[\]{}|]+)[\]}][\]})\s,;]*(?:(?:#|//|%).*)?")
 

@@ -4,11 +4,13 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from ...formats.notation.decimals import DecimalMarks
 from ...formats.robot_file.nodes import Node
+from ...formats.splitting import Line
 from ...formats.symbols import Definition
-from ..cells import DecimalMarks, is_number
+from ..cells import is_number
 from ..definitions import value_at_start
-from ..document import MAX_COLUMNS, Document, Grid, Line, Listing, Text
+from ..document import MAX_COLUMNS, Document, Grid, Listing, Text
 from ..headings import DH_UNITS, dh_roles, is_header, read_heading
 from .comments import hash_comments
 

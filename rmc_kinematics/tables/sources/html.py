@@ -6,7 +6,8 @@ from html.parser import HTMLParser
 from urllib.parse import unquote
 
 from ...formats.source import LimitError
-from ..document import MAX_COLUMNS, MAX_LINES, Grid, Line
+from ...formats.splitting import Line
+from ..document import MAX_COLUMNS, MAX_LINES, Grid
 from .merged import across
 
 MAX_TAGS = 50_000

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..document import Grid, Line
+from ...formats.splitting import LATEX_RULES, Line
+from ..document import Grid
 from .merged import across
-from .splitting import LATEX_RULES
 
 _EDGE = re.compile(r"\\(begin|end)\s*\{(tabular[xy*]?|longtable|tabu|tblr|array|[bpv]?matrix)\}")
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"

@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from ..document import Grid, Line
+from ...formats.splitting import Line
+from ..document import Grid
 
 _GRID_RULE = re.compile(r"\s*\+(?:[-=]+\+)+\s*")
 _PART_OF_A_RULE = re.compile(r"\+--+\+")

@@ -12,8 +12,9 @@ from typing import Any
 from ...errors import KinematicsError
 from ...formats.files import MEGABYTE
 from ...formats.source import LimitError
+from ...formats.splitting import Line
 from ..cells import stored_number
-from ..document import MAX_COLUMNS, MAX_LINES, NO_STORED_VALUE, Document, Grid, Line, Text
+from ..document import MAX_COLUMNS, MAX_LINES, NO_STORED_VALUE, Document, Grid, Text
 from ..headings import read_heading
 from .blocks import sort_lines
 from .merged import across

@@ -4,15 +4,15 @@ import re
 from collections.abc import Callable, Iterator
 
 from ...formats.source import LimitError
+from ...formats.splitting import DELIMITERS, Line, split
 from ..cells import is_number
-from ..document import MAX_COLUMNS, MAX_GRIDS, Document, Grid, Line, Text, check_lines
+from ..document import MAX_COLUMNS, MAX_GRIDS, Document, Grid, Text, check_lines
 from ..headings import is_header
 from .blocks import Blocks, sort_lines
 from .brackets import bracket_grids
 from .html import as_markdown, html_grids, with_formulas_as_text
 from .latex import latex_grids, without_comments
 from .rst import rst_grids
-from .splitting import DELIMITERS, split
 
 _WITH_HEADINGS = (".md", ".markdown", ".rst", ".tex", ".html", ".htm")
 _LATEX_LEVELS = ("chapter", "section", "subsection", "subsubsection")

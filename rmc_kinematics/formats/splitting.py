@@ -3,9 +3,9 @@
 import csv
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from ...formats.source import SourceError
-from ..document import Line
+from .source import SourceError
 
 # In the order in which they are tried. A space stands for aligned columns.
 DELIMITERS = ("|", "\t", ";", ",", "&", " ")
@@ -13,6 +13,29 @@ LATEX_RULES = re.compile(
     r"\\(?:hline|toprule|midrule|bottomrule|endhead|endfirsthead|endfoot|endlastfoot|addlinespace)\b"
     r"|\\(?:cline|cmidrule(?:\([a-z]*\))?|hhline|noalign|rowcolor(?:\[\w*\])?)\{[^{}]*\}|\\rule(?:\[[^\]]*\])?\{[^{}]*\}\{[^{}]*\}"
 )
+
+
+class Line(NamedTuple):
+    """A line of a grid. `number` is its place in the file."""
+
+    number: int
+    cells: list[str]
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+    def cell(self, index: int) -> str:
+        return self.cells[index] if index < len(self.cells) else ""
+
+
+def read_name(cell: str, delimiter: str) -> str:
+    """Undo what keeps a name as text: Markdown's quoting, or a spreadsheet's leading apostrophe."""
+    if delimiter != "|":
+        return re.sub(r'^="(.*)"$|^\'', lambda match: match[1] or "", cell)
+    if wrapped := re.fullmatch(r"(`|\*\*)(.+)\1", cell):
+        cell = wrapped[2]
+    return re.sub(r"\\([!-/:-@\[-`{-~])", r"\1", cell)
 
 
 def _piped(line: str) -> list[str]:

@@ -1,0 +1,69 @@
+"""`calibrate` and `hand_eye`. The modules that do the work need SciPy, so they are imported on first use."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
+
+from ..errors import KinematicsError, quoted, require_extra
+from ..robot.joint_values import JointValues
+from ..robot.model import Robot, joint_array_of
+
+if TYPE_CHECKING:
+    from .result import Calibration, HandEye
+
+
+def calibrate(
+    robot: Robot,
+    q: JointValues,
+    *,
+    poses: ArrayLike | None = None,
+    positions: ArrayLike | None = None,
+    touches: Sequence[Hashable] | ArrayLike | None = None,
+    spacing: Mapping[tuple[Hashable, Hashable], float] | None = None,
+    fit: str = "auto",
+) -> "Calibration":
+    """Find what is wrong with `robot`, from measurements at the configurations `q` (N, n), in metres and radians.
+
+    Give one of three. `poses` (N, 4, 4) or `positions` (N, 3) are of a marker or camera somewhere on the tip, in some
+    fixed frame; neither place need be known. `touches` (N,) has a label for the fixed point that the tool touched, and
+    `spacing={(0, 1): 0.05}` gives known distances between such points.
+
+    `fit` is `frames`, `zeros`, `geometry`, or `auto`, which chooses among them by cross-validation. The result has
+    `message`, `robot`, `world_T_base`, `predict(q)`, `error_before`, `error_after`, `slips` and `outliers`.
+    """
+    require_extra("scipy", "calibrate", "calibrate")
+    from .arguments import as_rows, of_poses, with_touches
+    from .calibrating import NothingFits, calibrate_to
+    from .other_units import hint_of_other_units
+    from .readings import Measurements
+
+    if not isinstance(robot, Robot):
+        raise KinematicsError(f"calibrate takes a Robot, as load_robot gives, not {quoted(robot)}")
+    if sum(given is not None for given in (poses, positions, touches)) != 1:
+        raise KinematicsError("give exactly one of poses, positions and touches")
+    if spacing is not None and touches is None:
+        raise KinematicsError("spacing goes with touches")
+    joints = as_rows(joint_array_of(robot, q, "q"), robot.neutral.shape, "q")
+    if poses is not None:
+        measurements = of_poses(joints, poses)
+    elif positions is not None:
+        measurements = Measurements(joints, as_rows(positions, (3,), "positions", len(joints)))
+    else:
+        measurements = with_touches(Measurements(joints), touches, spacing)
+    try:
+        return calibrate_to(robot, measurements, fit)
+    except NothingFits as error:
+        raise KinematicsError(hint_of_other_units(robot, measurements) or str(error)) from None
+
+
+def hand_eye(base_T_tool: ArrayLike, camera_T_target: ArrayLike) -> "HandEye":
+    """Where the camera and its target are, from pairs of poses (N, 4, 4). It finds which of the two is on the tool.
+
+    The result has `mounting`, and either `tool_T_camera` and `base_T_target`, or `base_T_camera` and `tool_T_target`.
+    It also has `message`, `predict(base_T_tool)`, `error_after` and `outliers`.
+    """
+    require_extra("scipy", "calibrate", "hand_eye")
+    from .hand_eye import solve_hand_eye
+
+    return solve_hand_eye(base_T_tool, camera_T_target)

@@ -1,0 +1,152 @@
+"""A text file of samples as a header and rows of cells, and its cells as numbers."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...calibration.arguments import MAX_SAMPLES
+from ...compute.arrays import Array
+from ...errors import KinematicsError, listed, quoted
+from ...robot.tree import MAX_VALUE
+from ..files import MEGABYTE, decode, read_bytes
+from ..notation.arithmetic import no_symbols, reading, value_of
+from ..notation.decimals import DecimalMarks
+from ..notation.markup import plain
+from ..notation.units import UNIT_WORDS
+from ..source import LimitError, SourceError, at
+from ..splitting import Line, read_name, split
+
+MAX_SIZE = 64 * MEGABYTE
+MAX_COLUMNS = 1000
+# The delimiter and the decimal mark are judged on this many lines.
+_LINES_TO_JUDGE_BY = 200
+
+_DELIMITERS = ("\t", ";", ",", "|", " ")
+_PLAIN_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+# A cell that starts as a number does, as `-0,5`, `12 mm` and `pi/2` do. It has no delimiter in it.
+_NUMBER_LIKE = re.compile(
+    r"[-+−–(]*\s*(?:[.,]?[0-9]|pi\b|π)(?:[^\s;|,]|,(?=[0-9]+(?![0-9.]))|\s(?=[^\W\d]|[0-9]{3}\b|°))*"
+)
+_MISSING = {"", "-", "nan", "na", "n/a", "none", "null", "#n/a"}
+_COMMENT = re.compile(r"\s*(?:#(?!N/A)|%|//)\s*")
+# A word between spaces, with the unit in brackets that may follow it.
+_SPACED_CELL = re.compile(r"\S+(?:\s+[(\[][^\d\s]+[)\]])?")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`above` has the lines before the first row, where the header is, if there is one. `unread` has later text."""
+
+    above: list[Line]
+    rows: list[Line]
+    unread: list[Line]
+    delimiter: str
+
+    @property
+    def width(self) -> int:
+        """How many cells the first row has, without empty ones at its end."""
+        return max(index + 1 for index, cell in enumerate(self.rows[0].cells) if cell)
+
+
+def _cells(lines: list[str], delimiter: str) -> list[Line]:
+    """A comment is cut too, since numpy writes a header as one. So is a row that was pasted as a list."""
+    bare = [_COMMENT.sub("", line, count=1) if _COMMENT.match(line) else line for line in lines]
+    bare = [line.strip(" []") if line.lstrip().startswith("[") else line for line in bare]
+    if delimiter == " ":
+        return [Line(number, _SPACED_CELL.findall(line)) for number, line in enumerate(bare, 1)]
+    return split(bare, delimiter)
+
+
+def _count_numbers(line: Line, delimiter: str) -> int:
+    cells = (read_name(cell, delimiter) for cell in line.cells[:MAX_COLUMNS] if len(cell) < 100)
+    return sum(_NUMBER_LIKE.fullmatch(cell) is not None for cell in cells)
+
+
+def _delimiter_and_usual_count(lines: list[str]) -> tuple[str, int]:
+    """The delimiter that sets most numbers free, and how many a row then has."""
+    some = [line for line in lines[:_LINES_TO_JUDGE_BY] if not _COMMENT.match(line)]
+    counts = {}
+    for delimiter in _DELIMITERS:
+        try:
+            counts[delimiter] = sorted(
+                filter(None, (_count_numbers(line, delimiter) for line in _cells(some, delimiter)))
+            )
+        except SourceError:
+            continue
+    best = max(counts, key=lambda delimiter: sum(counts[delimiter]))
+    if not counts[best]:
+        raise KinematicsError("it has no rows of numbers")
+    return best, counts[best][len(counts[best]) * 3 // 4]
+
+
+def read_sheet(path: Path) -> Sheet:
+    if path.suffix.lower() in (".xlsx", ".xls", ".ods"):
+        raise KinematicsError("samples are read from text; save the spreadsheet as CSV")
+    # Of a legacy code page, only a degree sign matters here, and the first of them has that.
+    lines = next(iter(decode(read_bytes(path, MAX_SIZE)).values())).split("\n")
+    delimiter, usual_count = _delimiter_and_usual_count(lines)
+    sheet = Sheet([], [], [], delimiter)
+    for line in _cells(lines, delimiter):
+        if len(line.cells) > MAX_COLUMNS:
+            raise LimitError(f"it has more than {MAX_COLUMNS} columns", line.number)
+        is_comment = _COMMENT.match(lines[line.number - 1]) is not None
+        if not any(cell.strip(":- ") for cell in line.cells):
+            continue
+        if not sheet.rows:
+            is_row = not is_comment and 2 * _count_numbers(line, delimiter) > usual_count
+            (sheet.rows if is_row else sheet.above).append(line)
+        elif is_comment or any(line.cells == earlier.cells for earlier in sheet.above[-3:]):
+            continue
+        else:
+            is_row = len(line.filled) > 1 + usual_count // 2 and any(map(_NUMBER_LIKE.match, line.cells))
+            (sheet.rows if is_row or len(line.filled) == usual_count else sheet.unread).append(line)
+        if len(sheet.rows) > MAX_SAMPLES:
+            raise LimitError(f"it has more than {MAX_SAMPLES} rows", line.number)
+    if not sheet.rows:
+        raise KinematicsError("it has no rows of numbers")
+    return sheet
+
+
+def _number(text: str, marks: DecimalMarks) -> tuple[float, str | None]:
+    """A cell's number, and its unit if it has one. It is NaN if the cell is empty."""
+    if text.lower() in _MISSING:
+        return math.nan, None
+    with reading(text):
+        with_points = marks.with_points(text, is_length=True)
+        if _PLAIN_NUMBER.fullmatch(with_points) and abs(float(with_points)) <= MAX_VALUE:
+            return float(with_points), None
+        value = value_of(marks.parse(plain(read_name(text, ",")), is_length=True), no_symbols)
+    return value.number, "rad" if value.unit == "pi" else value.unit
+
+
+def read_columns(sheet: Sheet, columns: Sequence[int], labels: Sequence[str]) -> tuple[Array, list[str | None]]:
+    """The numbers (rows, columns), and the unit that each column's cells give. `labels` name all of the columns."""
+    some = (row.cell(column) for row in sheet.rows[:_LINES_TO_JUDGE_BY] for column in columns)
+    marks = DecimalMarks(some, sheet.delimiter)
+    numbers = np.empty((len(sheet.rows), len(columns)))
+    units: list[set[str]] = [set() for _ in columns]
+    for numbers_of_row, row in zip(numbers, sheet.rows):
+        if any(row.cells[len(labels) :]):
+            hint = "; is there a decimal comma?" if sheet.delimiter == "," else ""
+            raise SourceError(row.number, f"it has {len(row.cells)} cells, and there are {len(labels)} columns{hint}")
+        for index, column in enumerate(columns):
+            try:
+                numbers_of_row[index], unit = _number(row.cell(column), marks)
+            except KinematicsError:
+                with at(row.number, f"column {quoted(labels[column])}"):
+                    raise
+            if unit:
+                units[index].add(unit)
+    for column, own in zip(columns, units):
+        if len(own) > 1:
+            raise KinematicsError(f"the column {quoted(labels[column])} has several units: {listed(sorted(own))}")
+    return numbers, [own.pop() if own else None for own in units]
+
+
+def unit_in(text: str) -> str | None:
+    """The unit that a cell such as `[mm]` consists of."""
+    return UNIT_WORDS.get(text.strip(" ()[]").lower())
