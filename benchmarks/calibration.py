@@ -31,7 +31,7 @@ def _errors_on_one_split(arm: MeasuredArm, fitted: np.ndarray, judged: np.ndarra
     frames, result, q = _ours(arm, fitted, "frames"), _ours(arm, fitted, "auto"), arm.q[judged]
     errors = [arm.error(each.predict(q)[:, :3, 3], judged) for each in (frames, result)] + [1000.0 * result.error_after]
     for method in ("structural", "map"):
-        errors.append(arm.error(by_figaroh(arm, fitted, method)[0](q), judged) if arm.points is None else np.inf)
+        errors.append(arm.error(by_figaroh(arm, fitted, method, 1e-5)[0](q), judged) if arm.points is None else np.inf)
     return [*errors, arm.error(by_pybotics(arm, fitted, frames)(q), judged)]
 
 

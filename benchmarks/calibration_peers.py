@@ -7,8 +7,10 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
+from unittest import mock
 
 import cv2
 import numpy as np
@@ -20,6 +22,7 @@ import pybotics.optimization
 import pybotics.robot
 import pybotics.tool
 import yaml
+from figaroh.calibration import base_calibration
 from figaroh.calibration.base_calibration import BaseCalibration
 from figaroh.calibration.calibration_tools import calc_updated_fkm
 from scipy.optimize import least_squares
@@ -32,6 +35,13 @@ from .measured_arms import SPACING, MeasuredArm
 Predictor = Callable[[np.ndarray], np.ndarray]
 
 
+class _Figaroh(BaseCalibration):
+    """With plain differences of positions as its residuals, as in its own examples."""
+
+    def cost_function(self, parameters: np.ndarray) -> np.ndarray:
+        return self.PEE_measured - self.get_pose_from_measure(parameters)
+
+
 def _in_pinocchio(model: pinocchio.Model, robot: rk.Robot, q: np.ndarray) -> np.ndarray:
     result = np.tile(pinocchio.neutral(model), (len(q), 1))
     for name, values in zip(robot.joint_names, q.T):
@@ -39,8 +49,11 @@ def _in_pinocchio(model: pinocchio.Model, robot: rk.Robot, q: np.ndarray) -> np.
     return result
 
 
-def by_figaroh(arm: MeasuredArm, fitted: np.ndarray, method: str) -> tuple[Predictor, float]:
-    """`method` is `structural`, its default, or `map`, which has priors. The seconds are those of its fit alone."""
+def by_figaroh(arm: MeasuredArm, fitted: np.ndarray, method: str, tolerance: float = 1e-8) -> tuple[Predictor, float]:
+    """`method` is `structural`, its default, or `map`, which has priors. The seconds are those of its fit alone.
+
+    At its own `tolerance` on the cost, some fits take minutes for a gain in the fifth digit.
+    """
     robot = arm.robot
     # It needs one number for each joint, so none may be continuous.
     urdf = urdf_text(robot).replace('"continuous">', '"revolute"><limit lower="-9" upper="9" effort="0" velocity="0"/>')
@@ -60,13 +73,12 @@ def by_figaroh(arm: MeasuredArm, fitted: np.ndarray, method: str) -> tuple[Predi
         config.write_text(
             yaml.safe_dump({"schema_version": "2.0", "robot": {"name": "arm"}, "tasks": {"calibration": task}})
         )
-        peer = BaseCalibration(
-            SimpleNamespace(model=model, data=model.createData(), q0=pinocchio.neutral(model)), str(config)
-        )
+        peer = _Figaroh(SimpleNamespace(model=model, data=model.createData(), q0=pinocchio.neutral(model)), str(config))
         peer.calib_config.update(known_baseframe=False, known_tipframe=False)
         start = time.perf_counter()
         peer.initialize()
-        solution, _ = peer.solve_optimisation()
+        with mock.patch.object(base_calibration, "least_squares", partial(least_squares, ftol=tolerance)):
+            solution, _ = peer.solve_optimisation()
         seconds = time.perf_counter() - start
 
     def predict(q: np.ndarray) -> np.ndarray:
@@ -111,7 +123,7 @@ def by_pybotics(arm: MeasuredArm, fitted: np.ndarray, frames: object) -> Predict
 
 
 def by_opencv(base_T_tool: np.ndarray, camera_T_target: np.ndarray) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-    """tool_T_camera and base_T_target by each of its seven methods. Five give only the first, so the second is a mean."""
+    """tool_T_camera and base_T_target by its seven methods. Five give only the first, so the second is a mean."""
 
     def parts(poses: np.ndarray) -> tuple[list[np.ndarray], list[np.ndarray]]:
         return list(poses[:, :3, :3].copy()), list(poses[:, :3, 3].copy())

@@ -1,4 +1,4 @@
-"""Other people's measurements of real arms, read from clones of their repositories. docs/performance.md credits them."""
+"""Other people's measurements of real arms, from clones of their repositories. docs/performance.md has credits."""
 
 import csv
 import pickle
@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import rmc_kinematics as rk
+from rmc_kinematics.robot.model import tree_of
 
 REPOSITORIES = (
     "christianlandgraf/ipa-robot-accuracy",
@@ -66,12 +67,11 @@ def _columns(path: Path, delimiter: str = ",") -> dict[str, np.ndarray]:
 
 
 def _urdf(path: Path, tip: str) -> rk.Robot:
-    """With only the joints that move the tip."""
+    """Only the chain to the tip, since figaroh's time grows with the number of frames."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", rk.KinematicsWarning)
         robot = rk.load_robot(path, tip=tip)
-    moves_tip = robot.jacobian(robot.neutral).any(axis=0)
-    return robot.lock({name: q for name, q, moves in zip(robot.joint_names, robot.neutral, moves_tip) if not moves})
+    return rk.Robot(robot.name, tree_of(robot).lineage(tip), [robot.base_frame], tip)
 
 
 def _ur10(path: Path) -> MeasuredArm:

@@ -12,7 +12,8 @@ from support import DATA, GRIPPER, ROOT
 import rmc_kinematics as rk
 
 PACKAGE = ROOT / "rmc_kinematics"
-LAYERS = {"compute": 0, "spatial": 1, "robot": 2, "formats": 3, "tables": 4, "load": 5, "show": 6, "ros": 7, "cli": 8}
+ORDER = ("compute", "spatial", "robot", "calibration", "formats", "tables", "load", "show", "ros", "cli")
+LAYERS = {name: number for number, name in enumerate(ORDER)}
 MODULES = sorted(path.relative_to(PACKAGE) for path in PACKAGE.glob("*/**/*.py"))
 
 
@@ -46,6 +47,16 @@ def test_the_library_and_the_command_load_no_optional_package():
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
     assert "yaml" in loaded
     assert not {"rclpy", "scipy", "matplotlib", "xacro", "sympy", "viser"} & set(loaded)
+
+
+def test_fk_of_a_log_needs_no_scipy(write):
+    program = (
+        "import sys, rmc_kinematics.cli.main as m; m.main(['fk', 'scara', '--from', sys.argv[1]]); print(*sys.modules)"
+    )
+    command = [sys.executable, "-c", program, write("log.csv", "0,0,0,0")]
+    printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
+    assert printed[0] == "x,y,z,qx,qy,qz,qw"
+    assert "scipy" not in printed
 
 
 def test_only_the_loader_imports_the_table_reader():

@@ -77,6 +77,15 @@ class Arm:
         in_base = self._axes_at_zero.axes[0, :, self.index_of(self.zeros[-1])]
         return self._axes_at_zero.poses[0, :3, :3].T @ in_base
 
+    @property
+    def lever(self) -> float:
+        """An error in an angle counts as the distance that it makes at the end of this length."""
+        return 0.25 * self.size
+
+    def effect_of(self, parameter: Parameter, change: float) -> float:
+        """About how far a change moves the tip, in metres."""
+        return abs(change) * (self.lever if parameter.is_angle else 1.0)
+
     def number_of(self, name: str) -> int | None:
         """Independent joints are counted from 1, from base to tip. Other rows and joints have no number."""
         names = [self.robot.joint_names[column] for column in self.columns]

@@ -9,21 +9,23 @@ from ..errors import KinematicsError, unknown
 from ..robot.model import Robot
 from .arm import Arm
 from .choosing import Choice, choose
-from .fitting import LEVELS, Fitted, fit_frames, fit_robot, require_enough
+from .fitting import LEVELS, Fitted, fit_everything, fit_frames, fit_robot, require_enough
 from .judging import Explanation, Guess, groups_of, judge, motion
 from .mending import mended
 from .model import FRAMES_OF, Model
 from .readings import Measurements, Reading
 from .result import Calibration, SampleErrors
 from .samples import Samples
-from .search import PLAUSIBLE_MISFIT, WORST_MISFIT, Search, has_enough_for_slips, is_gross, spread_samples
-from .slips import Swapped, WrongValue, estimated_parameters, sentence
+from .search import WORST_MISFIT, Search, has_enough_for_slips, is_gross, spread_samples
+from .slips import Swapped, WrongValue, estimated_parameters, gross_changes, sentence
 from .validation import Progress, Validated
 from .verdict import Findings, message, rival_words
 from .wording import degrees, explanation_words, millimetres
 
 # With a larger misfit than this, no fit of the geometry is worth trying.
 _HOPELESS_MISFIT = 0.3
+# A wrong length must move the tip this many times as far as any of the small errors beside it.
+_STANDS_OUT = 2.0
 # A result is refused if its error is too large a share of the arm's motion. A cheap camera is off by a centimetre even
 # in small motions, so more is allowed while the error is a small share of the arm's size.
 _WORST_SHARE_OF_MOTION = 0.05
@@ -86,17 +88,30 @@ def _check_spacing(model: Model, samples: Samples, point_names: Sequence[str]) -
             )
 
 
-def _fit(chosen: Explanation, measurements: Measurements, asked: str, report: Progress) -> tuple[Model, Fitted]:
-    model, samples = chosen.model(), chosen.joint_samples(measurements)
-    _check_spacing(model, samples, measurements.point_names)
-    return model, fit_robot(model, samples, measurements.point_count, asked, report)
+def _are_estimates_confirmed(explanation: Explanation, measurements: Measurements) -> bool:
+    """Many small errors can add up to look like one wrong length. In a fit that has them all, it does not stand out."""
+    model, samples = explanation.model(), explanation.joint_samples(measurements)
+    estimate, determined = fit_everything(model, samples, measurements.point_count)
+    changes = model.changes_of_arm(estimate)
+    small_errors = [each for each in changes if each not in gross_changes(explanation.guess.slips)]
+    largest_small_error = max((model.arm.effect_of(each, changes[each]) for each in small_errors), default=0.0)
+    for parameter in model.unsure:
+        change = changes.get(parameter, 0.0)
+        if parameter not in determined or not is_gross(WrongValue(parameter, change)):
+            return False
+        if not parameter.is_angle and abs(change) < _STANDS_OUT * largest_small_error:
+            return False
+    return True
 
 
-def _are_estimates_confirmed(model: Model, fitted: Fitted) -> bool:
-    """Many small errors can add up to look like one wrong length. A fit that has them all then shrinks it."""
-    closest = min(fitted.tried.values(), key=lambda validated: validated.error)
-    changes = model.changes_of_arm(closest.estimate)
-    return all(is_gross(WrongValue(each, changes.get(each, 0.0))) and each in closest.free for each in model.unsure)
+def _choose(explanations: Sequence[Explanation], measurements: Measurements, kind: str) -> Choice:
+    """If a slip of estimated size is not confirmed, the fit of the geometry takes up its error."""
+    choice = choose(explanations, kind)
+    has_estimates = bool(estimated_parameters(choice.chosen.guess.slips))
+    if has_estimates and not _are_estimates_confirmed(choice.chosen, measurements):
+        choice = choose([each for each in explanations if not estimated_parameters(each.guess.slips)], kind)
+    _refuse_a_tie(choice)
+    return choice
 
 
 def _require_a_good_fit(model: Model, fitted: Fitted, measurements: Measurements) -> None:
@@ -131,19 +146,10 @@ def investigate(robot: Robot, measurements: Measurements, asked: str, finds_slip
     require_enough(written, FRAMES_OF[written.kind], "the frames")
 
     explanations = _explain(arm, measurements, finds_slips, report)
-    choice = choose(explanations, written.kind)
-    without_estimates = choose(
-        [each for each in explanations if not estimated_parameters(each.guess.slips)], written.kind
-    )
-    if choice.ties and without_estimates.chosen.misfit <= PLAUSIBLE_MISFIT:
-        # Several wrong lengths would do, and none is needed. The fit of the geometry shares the error out.
-        choice = without_estimates
-    _refuse_a_tie(choice)
-    model, fitted = _fit(choice.chosen, measurements, asked, report)
-    if not _are_estimates_confirmed(model, fitted):
-        choice = without_estimates
-        _refuse_a_tie(choice)
-        model, fitted = _fit(choice.chosen, measurements, asked, report)
+    choice = _choose(explanations, measurements, written.kind)
+    model, samples = choice.chosen.model(), choice.chosen.joint_samples(measurements)
+    _check_spacing(model, samples, measurements.point_names)
+    fitted = fit_robot(model, samples, measurements.point_count, asked, report)
     _require_a_good_fit(model, fitted, measurements)
 
     before = fitted.tried["frames"]

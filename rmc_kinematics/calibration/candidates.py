@@ -13,6 +13,8 @@ from .arm import Arm
 from .slips import Coupled, Reversed, Slip, Swapped, WrongValue, rewired
 
 QUARTER_TURNS = (0.5 * math.pi, -0.5 * math.pi, math.pi)
+# So many candidates at a time stay in the processor's cache.
+_CHUNK = 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,11 +30,12 @@ class Candidates:
         return len(self.wirings) * len(self.signs)
 
     def joint_values(self, q: Array) -> Iterator[Array]:
-        """For each wiring, the values (K, N, m) at which the nominal arm stands as each candidate does at q (N, n)."""
-        directions = [motion.direction for motion in self.arm.product.motions]
-        for wiring in self.wirings:
-            values = self.arm.joint_values(rewired(q, wiring))
-            yield self.signs[:, None] * values + (self.zero_changes * directions)[:, None]
+        """Chunks (candidates, N, m) of the values at which the nominal arm stands as each candidate does at q."""
+        by_wiring = self.arm.joint_values(np.array([rewired(q, wiring) for wiring in self.wirings]))
+        offsets = self.zero_changes * [motion.direction for motion in self.arm.product.motions]
+        for start in range(0, len(self), _CHUNK):
+            wirings, rows = np.divmod(np.arange(start, min(start + _CHUNK, len(self))), len(self.signs))
+            yield self.signs[rows, None] * by_wiring[wirings] + offsets[rows, None]
 
     def slips(self, number: int) -> tuple[Slip, ...]:
         wiring, row = divmod(number, len(self.signs))
@@ -81,7 +84,9 @@ def _patterns(size: int, places: list[int], count: int, values: tuple[float, ...
 
 
 def candidates(arm: Arm, count: int, most: int) -> Iterator[Candidates]:
-    """All with exactly `count` slips in wiring, signs and zeros, in families. A family of over `most` is left out.
+    """All with exactly `count` slips in wiring, signs and zeros, in families.
+
+    A family of over `most` is left out. Swaps and couplings are rarer than the others, so theirs get less.
 
     The first joint's zero is a turn of the world's frame, and the last one's of the marker, so neither can be seen.
     """
@@ -92,7 +97,7 @@ def candidates(arm: Arm, count: int, most: int) -> Iterator[Candidates]:
         for sign_count in range(count - wiring_count + 1):
             zero_count = count - wiring_count - sign_count
             rows = math.comb(size, sign_count) * math.comb(len(inner), zero_count) * len(QUARTER_TURNS) ** zero_count
-            if 0 < len(wirings) * rows <= most:
+            if 0 < len(wirings) * rows <= most // (1 + 3 * wiring_count):
                 signs = _patterns(size, list(range(size)), sign_count, (-1.0,), 1.0)
                 zeros = _patterns(size, inner, zero_count, QUARTER_TURNS, 0.0)
                 yield Candidates(arm, wirings, np.repeat(signs, len(zeros), axis=0), np.tile(zeros, (len(signs), 1)))

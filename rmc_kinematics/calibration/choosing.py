@@ -32,7 +32,7 @@ _ROUGHLY_UPSIDE_DOWN = -0.9
 
 @dataclass(frozen=True, eq=False)
 class Rival:
-    """An explanation that fits as well as the chosen one. They differ most at `deciding_q`, or nowhere if it is None."""
+    """An explanation that fits as well as the chosen one. They differ most at `deciding_q`, or nowhere if None."""
 
     explanation: Explanation
     deciding_q: Array | None

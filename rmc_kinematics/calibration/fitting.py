@@ -43,8 +43,10 @@ class Fitted:
 
 
 def _parameters_by_level(model: Model, kind: str) -> dict[str, list[Parameter]]:
-    frames = [*FRAMES_OF[kind], *model.unsure]
-    of_arm = [parameter for parameter in independent_parameters(model) if parameter not in frames]
+    """Without those that are redundant. A frame may have one too, such as the z of a SCARA's marker."""
+    independent = independent_parameters(model)
+    frames = [parameter for parameter in FRAMES_OF[kind] if parameter in independent] + model.unsure
+    of_arm = [each for each in model.arm.product.parameters if each in independent and each not in frames]
     zeros = [parameter for parameter in of_arm if parameter.is_zero]
     return {"frames": frames, "zeros": frames + zeros, "geometry": frames + of_arm}
 
@@ -66,13 +68,25 @@ def require_enough(samples: Samples, parameters: list[Parameter], what: str) -> 
         )
 
 
+def _rough_fit(
+    model: Model, samples: Samples, wanted: list[Parameter], start: Estimate
+) -> tuple[Estimate, list[Parameter]]:
+    """A fit of all the `wanted` parameters. It shows the noise, and so which of them are determined."""
+    estimate = fit(model, samples, wanted, start)
+    return estimate, determined_parameters(model, wanted, information_of(model, samples, wanted, estimate))
+
+
+def fit_everything(model: Model, samples: Samples, point_count: int) -> tuple[Estimate, list[Parameter]]:
+    """The whole geometry, with no cross-validation, and the parameters that are determined."""
+    wanted = _parameters_by_level(model, samples.kind)["geometry"]
+    return _rough_fit(model, samples, wanted, model.first_estimate(samples, point_count))
+
+
 def _fit_level(
     model: Model, samples: Samples, wanted: list[Parameter], start: Estimate, title: str, report: Progress
 ) -> Validated:
-    """A first fit of all the parameters shows the noise, and so which of them are determined."""
     report(title)
-    rough = fit(model, samples, wanted, start)
-    determined = determined_parameters(model, wanted, information_of(model, samples, wanted, rough))
+    rough, determined = _rough_fit(model, samples, wanted, start)
     return validate(model, samples, determined, rough, lambda step: report(f"{title}, {step}"))
 
 
@@ -86,20 +100,20 @@ def _fit_levels(
     return tried
 
 
-def _best_level(tried: dict[str, Validated], samples: Samples, is_automatic: bool) -> str:
-    """The one with the least error, of those that improve on the frames alone."""
+def _improves(frames: Validated, richer: Validated, samples: Samples, must_be_significant: bool) -> bool:
+    gains = frames.distances - richer.distances
     # The degrees of freedom of the t-test. Repeats of a configuration count as one sample.
     freedom = configuration_count(samples.q) - 1
-    better = []
-    for level, validated in tried.items():
-        gains = tried["frames"].distances - validated.distances
-        by_chance = stdtrit(freedom, _CONFIDENCE) * gains.std() / np.sqrt(freedom)
-        if gains.mean() > max(by_chance if is_automatic else 0.0, _LEAST_GAIN):
-            better.append(level)
-    if not better:
+    by_chance = stdtrit(freedom, _CONFIDENCE) * gains.std() / np.sqrt(freedom)
+    return bool(gains.mean() > max(by_chance if must_be_significant else 0.0, _LEAST_GAIN))
+
+
+def _best_level(tried: dict[str, Validated], samples: Samples, is_automatic: bool) -> str:
+    """The frames alone, unless another level improves on them. Then the simplest of those with the least error."""
+    if not any(_improves(tried["frames"], validated, samples, is_automatic) for validated in tried.values()):
         return "frames"
-    least = min(tried[level].error for level in better)
-    return next(level for level in better if tried[level].error <= least + _LEAST_GAIN)
+    least = min(validated.error for validated in tried.values())
+    return next(level for level, validated in tried.items() if validated.error <= least + _LEAST_GAIN)
 
 
 def _with_every_point_kept(samples: Samples, is_outlier: np.ndarray) -> np.ndarray:
@@ -138,7 +152,5 @@ def fit_robot(model: Model, samples: Samples, point_count: int, asked: str, repo
 
 
 def fit_frames(model: Model, samples: Samples, point_count: int, report: Progress) -> Validated:
-    start = model.first_estimate(samples, point_count)
-    return _fit_level(
-        model, samples, FRAMES_OF[samples.kind], start, "fitting the frames to the robot as given", report
-    )
+    wanted, start = _parameters_by_level(model, samples.kind)["frames"], model.first_estimate(samples, point_count)
+    return _fit_level(model, samples, wanted, start, "fitting the frames to the robot as given", report)

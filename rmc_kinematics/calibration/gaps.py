@@ -60,7 +60,7 @@ def _determined_by_wider_samples(model: Model, fitted: Fitted, level: str) -> li
     estimate, values = fitted.tried[level].estimate, model.arm.joint_values(model.arm.spread_configurations)
     poses = model.predict(values, estimate.changes)
     wider = Samples(values, poses[:, :3, 3], poses[:, :3, :3] if fitted.samples.kind == "poses" else None)
-    parameters = list(dict.fromkeys([*FRAMES_OF[wider.kind], *fitted.wanted[level]]))
+    parameters = list(dict.fromkeys([*WORLD, *fitted.wanted[level]]))
     without_points = replace(estimate, fixed_points=np.empty((0, 3)))
     return determined_parameters(
         model, parameters, _MORE_SAMPLES * information_of(model, wider, parameters, without_points)
@@ -89,7 +89,8 @@ def _remedy(parameter: Parameter, arm: Arm, samples: Samples, shares: dict[str, 
 def undetermined_sentences(model: Model, fitted: Fitted, q: Array) -> Iterator[str]:
     """For the richest fit that was tried, one for each remedy."""
     level, arm = list(fitted.tried)[-1], model.arm
-    undetermined = [parameter for parameter in fitted.wanted[level] if parameter not in fitted.tried[level].free]
+    wanted = dict.fromkeys([*FRAMES_OF[fitted.samples.kind], *fitted.wanted[level]])
+    undetermined = [parameter for parameter in wanted if parameter not in fitted.tried[level].free]
     if not undetermined:
         return
     within_reach, shares = _determined_by_wider_samples(model, fitted, level), covered_shares(arm, q)

@@ -48,11 +48,12 @@ def solve_hand_eye(base_T_tool: ArrayLike, camera_T_target: ArrayLike) -> HandEy
     base_T_fixed, tool_T_moving = inverse(model.world_T_base(best.estimate)), model.tip_T_marker(best.estimate)
     is_in_hand = findings.choice.chosen.guess.reading.direction.is_inverse
     moving, fixed = ("camera", "target") if is_in_hand else ("target", "camera")
+    uncertainty = millimetres(marker_uncertainty(model, best))
     lines = [
         f"The {moving} is on the tool, and the {fixed} is fixed. The error is {error_words(best, 'poses')}.",
         f"That is the mean over {len(best.distances)} pairs, each left out of the fit that predicted it.",
         *outlier_sentences(findings),
-        f"On the tool, the {moving} is at {pose_words(tool_T_moving)}, give or take {millimetres(marker_uncertainty(model, best))}.",
+        f"On the tool, the {moving} is at {pose_words(tool_T_moving)}, give or take {uncertainty}.",
         f"In the base frame, the {fixed} is at {pose_words(base_T_fixed)}.",
         "The arm's own errors are in this. With its joint values, `calibrate` fits them too.",
     ]

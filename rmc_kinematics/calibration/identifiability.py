@@ -7,7 +7,7 @@ import numpy as np
 
 from ..compute.arrays import Array
 from .geometry import Parameter
-from .model import MARKER, WORLD, Estimate, Model
+from .model import MARKER_SHIFTS, MARKER_TURNS, WORLD, Estimate, Model
 from .samples import Samples
 from .solver import LeastSquares
 
@@ -45,10 +45,17 @@ def _select(model: Model, parameters: Sequence[Parameter], information: Array, l
     """The frames come first, then gross slips, then zeros. A later parameter is taken only for what it adds."""
 
     def tier(parameter: Parameter) -> int:
-        reasons = [parameter in WORLD, parameter in MARKER, parameter in model.unsure, parameter.is_zero, True]
+        reasons = [
+            parameter in WORLD,
+            parameter in MARKER_SHIFTS,
+            parameter in MARKER_TURNS,
+            parameter in model.unsure,
+            parameter.is_zero,
+            True,
+        ]
         return reasons.index(True)
 
-    tiers = [[index for index, each in enumerate(parameters) if tier(each) == number] for number in range(5)]
+    tiers = [[index for index, each in enumerate(parameters) if tier(each) == number] for number in range(6)]
     is_typed_length = np.array([not each.is_angle and each.nominal != 0.0 for each in parameters])
     preference = model.usual_errors[model.indices(parameters)] ** 2 * np.where(
         is_typed_length, _PREFERENCE_FOR_TYPED_LENGTHS, 1.0
@@ -57,15 +64,14 @@ def _select(model: Model, parameters: Sequence[Parameter], information: Array, l
 
 
 def independent_parameters(model: Model) -> list[Parameter]:
-    """Those of the arm that whole poses, over the whole working range, would determine. The rest are redundant."""
+    """Those that whole poses, over the whole working range, would determine. The rest are redundant."""
     arm, product, changes = model.arm, model.product, model.prior_centres
     joint_poses = product.joint_poses(_free_joint_values(model))
     evaluation = product.evaluate(joint_poses, changes, with_axes=True)
     linear, angular = product.jacobians(evaluation, evaluation.poses[:, :3, 3])
-    jacobian = np.concatenate([linear, 0.25 * arm.size * angular]).reshape(-1, len(changes))
+    jacobian = np.concatenate([linear, arm.lever * angular]).reshape(-1, len(changes))
     information = jacobian.T @ jacobian
-    selected = _select(model, model.parameters, information, _REDUNDANT_SHARE**2 * np.diag(information))
-    return [parameter for parameter in selected if parameter not in (*WORLD, *MARKER)]
+    return _select(model, model.parameters, information, _REDUNDANT_SHARE**2 * np.diag(information))
 
 
 def _free_joint_values(model: Model) -> Array:
@@ -73,7 +79,7 @@ def _free_joint_values(model: Model) -> Array:
     arm = model.arm
     q = np.random.default_rng(0).uniform(-np.pi, np.pi, arm.spread_configurations.shape)
     slides = np.array([kind == "prismatic" for kind in arm.robot.joint_types])
-    return arm.joint_values(np.where(slides, q * 0.25 * arm.size, q))
+    return arm.joint_values(np.where(slides, q * arm.lever, q))
 
 
 def information_of(model: Model, samples: Samples, parameters: Sequence[Parameter], estimate: Estimate) -> Array:

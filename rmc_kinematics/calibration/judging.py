@@ -14,8 +14,6 @@ from .readings import METRES, Measurements, Reading
 from .samples import Samples
 from .slips import Slip, WrongValue, estimated_parameters, gross_changes, true_joint_values
 
-# An error in orientation counts as the distance that it makes over this share of the arm's size.
-_LEVER = 0.25
 # Up to this share of the samples may be wild, while this many equations are still to spare.
 _WILD_SHARE = 0.25
 _SPARE_EQUATIONS = 9
@@ -112,7 +110,7 @@ def _judge_for_one_arm(arm: Arm, guesses: Sequence[Guess], measurements: Measure
 
     count, each, unknowns = len(measurements), samples[0].equations_each, frame_unknowns(samples[0])
     left_out = max(0, min(int(_WILD_SHARE * count), (each * count - unknowns - _SPARE_EQUATIONS) // each))
-    task = AlignmentTask(tip_poses, positions, rotations, length_axes, groups, scales, _LEVER * arm.size)
+    task = AlignmentTask(tip_poses, positions, rotations, length_axes, groups, scales, arm.lever)
     found = align(task, left_out)
     errors = found.errors / motion(arm, values, groups)[:, None]
     sums_of_squares = np.sum(np.sort(errors, axis=1)[:, : count - left_out] ** 2, axis=1)

@@ -16,6 +16,9 @@ USUAL_LENGTH_ERROR = 0.002
 USUAL_ANGLE_ERROR = 0.01
 # The prior's width for what may be anywhere: a frame, or a gross slip. In radians, or in sizes of the arm.
 _WIDE = 3.0
+# Where the samples allow many frames, the one with the marker nearest the tip is taken. So the other parameters of the
+# frames have priors that are this many times wider still.
+_YIELDING = 100.0
 
 
 def _frame_parameters(owner: str) -> tuple[list[Parameter], list[Parameter]]:
@@ -73,6 +76,7 @@ class Model:
         self.is_wide = np.isin(np.arange(len(is_angle)), self.indices([*WORLD, *MARKER, *unsure]))
         self.usual_errors = np.where(is_angle, USUAL_ANGLE_ERROR, USUAL_LENGTH_ERROR)
         self.prior_widths = np.where(self.is_wide, np.where(is_angle, _WIDE, _WIDE * arm.size), self.usual_errors)
+        self.prior_widths[self.indices([*WORLD, *MARKER_TURNS])] *= _YIELDING
         self.prior_centres = np.array([gross_changes.get(parameter, 0.0) for parameter in self.parameters])
         self.first_changes = self.prior_centres.copy()
         self.first_changes[self.indices(MARKER_SHIFTS)] = tip_T_marker[:3, 3]

@@ -33,6 +33,9 @@ _LEAST_WRONG_LENGTH = 0.005
 _LEAST_WRONG_ZERO = math.radians(5.0)
 _NEARLY_A_QUARTER_TURN = math.radians(3.0)
 
+# In radians. The right candidate is nearer than this in the test of angles, even with two wild samples in eight.
+_NEAR_IN_ANGLES = 0.1
+
 # How many samples the first sieves use, and the last.
 _FEW_SAMPLES = 8
 _FEW_TOUCHES = 12
@@ -41,7 +44,7 @@ _MORE_SAMPLES = 40
 # angles, or without that test, how many candidates it may have. Then, how many pass each sieve.
 _MOST_JOINT_POSES = 1_500_000
 _MOST_WITHOUT_ANGLES = 2000
-_MOST_PAST_ANGLES = 100
+_MOST_PAST_ANGLES = 300
 _MOST_WITH_LENGTHS = 1000
 _MOST_PAST_FRAMES = 30
 _MOST_WITH_FREE_ZEROS = 12
@@ -116,6 +119,11 @@ class Search:
                 guesses += self._guesses(family.arm, slips, joints, self._few.rotation_conversions)
         return guesses
 
+    @property
+    def _most_past_angles(self) -> int:
+        """While none comes near, a few pass all the same, as starts for zeros that are off by any angle."""
+        return _MOST_PAST_ANGLES if self._least_angle_difference < _NEAR_IN_ANGLES else _MOST_WITH_FREE_ZEROS
+
     def _guesses_past_angles(self, depth: int, test: AngleTest) -> list[Guess]:
         scored: list[tuple[float, list[Guess]]] = []
         for family, convention, joints in self._families(depth):
@@ -123,12 +131,12 @@ class Search:
             self._least_angle_difference = min(self._least_angle_difference, float(differences.min()))
             passing = np.argwhere(differences <= DECISIVE * self._least_angle_difference)
             order = np.argsort(differences[tuple(passing.T)], kind="stable")
-            for number, rotations in passing[order[:_MOST_PAST_ANGLES]]:
+            for number, rotations in passing[order[: self._most_past_angles]]:
                 guesses = self._guesses(family.arm, convention + family.slips(number), joints, test.families[rotations])
                 scored.append((float(differences[number, rotations]), guesses))
         scored = [entry for entry in scored if entry[0] <= DECISIVE * self._least_angle_difference]
         scored.sort(key=lambda entry: entry[0])
-        return [guess for _, guesses in scored[:_MOST_PAST_ANGLES] for guess in guesses]
+        return [guess for _, guesses in scored[: self._most_past_angles] for guess in guesses]
 
     def _sift(self, guesses: Sequence[Guess], keeps_any: bool = False) -> list[Explanation]:
         """Judge on the few samples, and keep the best. Returns all of the first judgements, best first."""
@@ -171,7 +179,7 @@ class Search:
         return replace(guess, slips=tuple(slips))
 
     def _try_any_zeros(self, starts: Sequence[Explanation]) -> None:
-        """From the best of the `starts`. If the simplest explanation needs no estimate and is plausible, only from it."""
+        """From the best of the `starts`, or only from the simplest explanation if that is plausible and exact."""
         chosen, _ = simplest(self.explanations)
         if chosen.misfit <= PLAUSIBLE_MISFIT and not chosen.guess.free_length:
             starts = [chosen]

@@ -8,7 +8,9 @@ import numpy as np
 
 from ..compute.arrays import Array
 from ..errors import listed
+from ..robot.joint import Joint
 from ..spatial.conversions import rotvec_from_matrix
+from .arm import Arm
 from .choosing import Choice, Rival
 from .fitting import Fitted
 from .gaps import coverage_sentences, undetermined_sentences
@@ -18,12 +20,22 @@ from .readings import Measurements
 from .search import has_enough_for_slips
 from .slips import Slip, Swapped, WrongValue, estimated_parameters, joint_title, rewired, sentence
 from .validation import Validated
-from .wording import configuration_words, counted, degrees, explanation_words, millimetres, parameter_words, pose_words
+from .wording import (
+    configuration_words,
+    counted,
+    degrees,
+    explanation_words,
+    millimetres,
+    parameter_words,
+    pose_words,
+    position_words,
+)
 
 # A table is said to match only if it is off by less than this share of the arm's size: 2 mm in a metre.
 _MATCHING_SHARE = 0.002
 _MOST_RIVALS_LISTED = 4
 _MOST_CHANGES_LISTED = 4
+_MOST_POINTS_LISTED = 12
 # A frame lies on a joint's axis if it is this near, as a share of the arm's size and in radians.
 _ON_AXIS = 0.005
 
@@ -91,7 +103,10 @@ def _slips(findings: Findings) -> Iterator[str]:
     for slip in findings.slips:
         yield f"Slip: {sentence(slip, findings.model.arm)}."
         if isinstance(slip, Swapped):
-            yield "Their values were read the right way round, and the robot keeps its order. If the driver itself swaps them, swap the two names in the robot."
+            yield (
+                "Their values were read the right way round, and the robot keeps its order. "
+                "If the driver itself swaps them, swap the two names in the robot."
+            )
 
 
 def rival_words(rival: Rival, choice: Choice) -> str:
@@ -123,8 +138,8 @@ def _reading(choice: Choice) -> Iterator[str]:
     rotations = (other.guess.reading.rotation for other in choice.other_readings)
     if options := [rotation.option for rotation in dict.fromkeys(rotations) if rotation is not reading.rotation]:
         yield (
-            f"The rotations fit as well with {listed(options, _MOST_RIVALS_LISTED)}. That would change only the frames. "
-            "Samples with the tool tilted about all three axes would decide."
+            f"The rotations fit as well with {listed(options, _MOST_RIVALS_LISTED)}. "
+            "That would change only the frames. Samples with the tool tilted about all three axes would decide."
         )
 
 
@@ -142,8 +157,7 @@ def _largest_changes(findings: Findings) -> Iterator[str]:
         for each, change in model.changes_of_arm(findings.fitted.best.estimate).items()
         if each not in slipped
     }
-    # An angle counts as the distance that it makes at half the arm's size.
-    by_effect = sorted(changes, key=lambda each: -abs(changes[each]) * (0.5 * model.arm.size if each.is_angle else 1.0))
+    by_effect = sorted(changes, key=lambda each: -model.arm.effect_of(each, changes[each]))
     words = [
         f"{parameter_words(each, model.arm)} by {(degrees if each.is_angle else millimetres)(changes[each])}"
         for each in by_effect[:_MOST_CHANGES_LISTED]
@@ -158,42 +172,54 @@ def marker_uncertainty(model: Model, validated: Validated) -> float:
     return math.sqrt((len(positions) - 1) * float(positions.var(axis=0).sum()))
 
 
-def _screw_words(pose: Array, axis: Array, size: float) -> list[str]:
-    """What a pose does about and along an axis through its origin. There are no words if it does anything else."""
-    rotation, position = rotvec_from_matrix(pose[:3, :3]), pose[:3, 3]
+def _as_fault_of_a_joint(frame: Array, axis: Array, arm: Arm, joint: Joint) -> str:
+    """A frame's pose, said as a fault of that joint. It is empty unless the pose only turns about and shifts along
+    `axis`, which passes through its origin.
+    """
+    rotation, position = rotvec_from_matrix(frame[:3, :3]), frame[:3, 3]
     angle, distance = float(rotation @ axis), float(position @ axis)
-    if (
-        np.linalg.norm(rotation - angle * axis) > _ON_AXIS
-        or np.linalg.norm(position - distance * axis) > _ON_AXIS * size
-    ):
-        return []
-    words = [f"zero is off by {degrees(angle)}"] if abs(angle) > _ON_AXIS else []
-    return words + (
-        [f"offset along its axis is off by {millimetres(distance)}"] if abs(distance) > _ON_AXIS * size else []
-    )
+    tilt, sideways = np.linalg.norm(rotation - angle * axis), np.linalg.norm(position - distance * axis)
+    if tilt > _ON_AXIS or sideways > _ON_AXIS * arm.size:
+        return ""
+    faults = []
+    if abs(angle) > _ON_AXIS:
+        faults.append(f"{'angle' if joint.slides else 'zero'} is off by {degrees(angle)}")
+    if abs(distance) > _ON_AXIS * arm.size:
+        faults.append(f"offset along its axis is off by {millimetres(distance)}")
+    if not faults:
+        return ""
+    return f"{joint_title(arm, joint.name)}'s {' and its '.join(faults)}. This was not changed."
 
 
-def _frames(findings: Findings) -> Iterator[str]:
-    """A fault in the first or last joint looks like a frame's pose. A user with a pendant must hear of that."""
-    model, validated, kind = findings.model, findings.fitted.best, findings.fitted.samples.kind
-    arm, robot = model.arm, model.arm.robot
-    first, last = (joint_title(arm, joint.name) for joint in (arm.joints[0], arm.joints[-1]))
-    world_T_base, tip_T_marker = model.world_T_base(validated.estimate), model.tip_T_marker(validated.estimate)
-    if kind == "touches":
-        for name, point in zip(findings.measurements.point_names[:12], validated.estimate.fixed_points):
-            pose = np.eye(4)
-            pose[:3, 3] = point
-            yield f"The point {name} is at {pose_words(pose, False)} in {robot.base_frame}."
-    else:
-        yield f"In the measurements' frame, {robot.base_frame} is at {pose_words(world_T_base)}."
-        if words := _screw_words(world_T_base, arm.first_axis_in_base, arm.size):
-            yield f"If that frame should be {robot.base_frame} itself, as on a pendant, then {first}'s {' and its '.join(words)}. This was not changed."
-    uncertainty = millimetres(marker_uncertainty(model, validated))
-    yield f"On {robot.tip}, the marker is at {pose_words(tip_T_marker, kind == 'poses')}, give or take {uncertainty}."
-    if kind == "poses" and (words := _screw_words(tip_T_marker, arm.last_axis_in_tip, arm.size)):
-        yield f"If the marker should be {robot.tip} itself, then {last}'s {' and its '.join(words)}. This was not changed."
-    if len(findings.fitted.tried) > 1:
-        yield f"The zeros of {first} and {last}, and what lies before and after them, stay nominal: the frames stand in for them."
+def _fixed_points(findings: Findings) -> Iterator[str]:
+    names, base_frame = findings.measurements.point_names, findings.model.arm.robot.base_frame
+    for name, point in zip(names[:_MOST_POINTS_LISTED], findings.fitted.best.estimate.fixed_points):
+        yield f"The point {name} is at {position_words(point)} in {base_frame}."
+
+
+def _world(findings: Findings) -> Iterator[str]:
+    """A fault in the first joint looks like a pose of the world's frame. A user with a pendant must hear of that."""
+    arm, world_T_base = findings.model.arm, findings.model.world_T_base(findings.fitted.best.estimate)
+    base_frame = arm.robot.base_frame
+    yield f"In the measurements' frame, {base_frame} is at {pose_words(world_T_base)}."
+    if fault := _as_fault_of_a_joint(world_T_base, arm.first_axis_in_base, arm, arm.joints[0]):
+        yield f"If that frame should be {base_frame} itself, as on a pendant, then {fault}"
+
+
+def _marker(findings: Findings) -> Iterator[str]:
+    model, best, has_orientation = findings.model, findings.fitted.best, findings.fitted.samples.kind == "poses"
+    arm, tip_T_marker = model.arm, model.tip_T_marker(best.estimate)
+    place = pose_words(tip_T_marker) if has_orientation else position_words(tip_T_marker[:3, 3])
+    yield f"On {arm.robot.tip}, the marker is at {place}, give or take {millimetres(marker_uncertainty(model, best))}."
+    if has_orientation and (fault := _as_fault_of_a_joint(tip_T_marker, arm.last_axis_in_tip, arm, arm.joints[-1])):
+        yield f"If the marker should be {arm.robot.tip} itself, then {fault}"
+
+
+def _left_to_the_frames(findings: Findings) -> Iterator[str]:
+    arm = findings.model.arm
+    if findings.fitted.level != "frames":
+        first, last = (joint_title(arm, joint.name) for joint in (arm.joints[0], arm.joints[-1]))
+        yield f"All before {first}'s motion and after {last}'s stays nominal, their zeros too: the frames take that up."
 
 
 def message(findings: Findings, notes: Sequence[str]) -> str:
@@ -210,7 +236,9 @@ def message(findings: Findings, notes: Sequence[str]) -> str:
         *notes,
         *outlier_sentences(findings),
         *_largest_changes(findings),
-        *_frames(findings),
+        *(_fixed_points(findings) if as_read.kind == "touches" else _world(findings)),
+        *_marker(findings),
+        *_left_to_the_frames(findings),
         *undetermined_sentences(findings.model, findings.fitted, q),
         *coverage_sentences(findings.model.arm, q),
     ]

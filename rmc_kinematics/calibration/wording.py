@@ -40,11 +40,13 @@ def _numbers(values: Iterable[float], decimals: int) -> str:
     return ", ".join(f"{round(value, decimals) + 0.0:.10g}" for value in values)
 
 
-def pose_words(pose: Array, has_rotation: bool = True) -> str:
-    position = f"xyz [{_numbers(1000.0 * pose[:3, 3], 2)}] mm"
-    if not has_rotation:
-        return position
-    return f"{position}, rpy [{_numbers(euler_from_matrix(pose[:3, :3], degrees=True), 3)}] degrees"
+def position_words(position: Array) -> str:
+    return f"xyz [{_numbers(1000.0 * position, 2)}] mm"
+
+
+def pose_words(pose: Array) -> str:
+    rpy = euler_from_matrix(pose[:3, :3], degrees=True)
+    return f"{position_words(pose[:3, 3])}, rpy [{_numbers(rpy, 3)}] degrees"
 
 
 def parameter_words(parameter: Parameter, arm: Arm) -> str:

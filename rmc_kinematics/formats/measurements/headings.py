@@ -214,6 +214,9 @@ def pose_columns(headings: Sequence[Heading], taken: Sequence[int]) -> list[Pose
                 )
     series = _indexed_series(headings, free)
     sets = [_with_rotation(name, own, series) for name, own in by_set.items() if own.keys() >= set("xyz")]
+    for each in sets:
+        if each.form == "angles" and {"qx", "quat", "quaternion"} & set(headings[each.rotation[0]].words):
+            raise KinematicsError(f"the quaternion of {quoted(headings[each.rotation[0]].text)} has no column for w")
     for stem, columns in series.items():
         is_a_pose = len(columns) in (12, 16) or bool({"pose", "tcp"} & set(stem.split()))
         if is_a_pose and (unnamed := unnamed_pose_columns(stem, columns)):

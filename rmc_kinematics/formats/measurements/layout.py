@@ -32,6 +32,8 @@ class Layout:
     joints: dict[str, int]
     has_header: bool
     notes: list[str] = field(default_factory=list)
+    # With no header, the columns after the joints.
+    unnamed_pose: PoseColumns | None = None
 
 
 def driving_joints(robot: Robot, frame: str, relative_to: str | None = None) -> list[str]:
@@ -75,14 +77,14 @@ def _without_header(sheet: Sheet, robot: Robot, frame: str, needed: Sequence[str
     """The joints come first: all of the robot's in the order of its file, or those that move the frame."""
     chain = driving_joints(robot, frame)
     in_file_order = [name for name in robot.joint_names if name in chain]
+    headings = [Heading(str(number), (), None) for number in range(1, sheet.width + 1)]
     for more_columns in (0, 3, 6, 7, 12, 16) if takes_poses else (0,):
         for names in (robot.joint_names, in_file_order):
             if sheet.width == len(names) + more_columns and set(names) >= set(needed):
-                headings = [Heading(str(number), (), None) for number in range(1, sheet.width + 1)]
-                note = f"There is no header, so the {'first ' if more_columns else ''}columns are taken as {listed(names)}."
-                return Layout(
-                    headings[: len(names) + more_columns], {name: names.index(name) for name in needed}, False, [note]
-                )
+                columns = "the first columns" if more_columns else "the columns"
+                note = f"There is no header, so {columns} are taken as {listed(names)}."
+                pose = unnamed_pose_columns("", list(range(len(names), sheet.width)))
+                return Layout(headings, {name: names.index(name) for name in needed}, False, [note], pose)
     raise KinematicsError(
         f"it has {sheet.width} columns and no header, and {len(needed)} joints move {frame}: {listed(needed)}. "
         "Add a header with their names or numbers, or give one as in --header time,J1,J2"
@@ -117,8 +119,8 @@ def find_layout(
     if missing := [name for name in needed if name not in layout.joints]:
         raise KinematicsError(
             f"it has no column for {listed(missing)}, which {'move' if len(missing) > 1 else 'moves'} {frame}. Its "
-            f"columns are: {listed(filter(None, (heading.text[:40] for heading in layout.headings)))}. Name the joints' "
-            "columns as the robot does, or J1, J2 and so on from the base, in the file or with --header"
+            f"columns are: {listed(filter(None, (heading.text[:40] for heading in layout.headings)))}. Name the "
+            "joints' columns as the robot does, or J1, J2 and so on from the base, in the file or with --header"
         )
     return layout
 
@@ -132,7 +134,7 @@ def measured_columns(layout: Layout, chosen_name: str | None) -> tuple[PoseColum
     """None if the file has only joints. The notes say why one of several sets was taken."""
     taken = list(layout.joints.values())
     if not layout.has_header:
-        return unnamed_pose_columns("", list(range(max(taken) + 1, len(layout.headings)))), []
+        return layout.unnamed_pose, []
     sets = pose_columns(layout.headings, taken)
     names = [each.name or "''" for each in sets]
     if chosen_name is not None:
@@ -150,6 +152,5 @@ def measured_columns(layout: Layout, chosen_name: str | None) -> tuple[PoseColum
             f"it has several sets of pose columns; say which was measured with --measured: {listed(names)}"
         )
     others = listed(name for name, each in zip(names, sets) if each is not measured[0])
-    return measured[0], [
-        f"By their names, the columns of {quoted(measured[0].name)} were measured, and not those of {others}. --measured chooses."
-    ]
+    note = f"By their names, the columns of {quoted(measured[0].name)} were measured, and not those of {others}."
+    return measured[0], [f"{note} --measured chooses."]

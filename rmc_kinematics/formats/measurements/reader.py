@@ -10,6 +10,7 @@ import numpy as np
 from ...calibration.arguments import MAX_SAMPLES, with_touches
 from ...calibration.readings import EITHER_DIRECTION, Direction, Measurements
 from ...calibration.units import ANY_ANGLE, ANY_LENGTH, joint_units, position_units
+from ...calibration.wording import counted
 from ...compute.arrays import Array
 from ...errors import KinematicsError, listed, quoted
 from ...robot.model import Robot
@@ -100,10 +101,8 @@ def _unread_notes(sheet: Sheet, layout: Layout, used: Sequence[int]) -> list[str
     notes = []
     if columns := [each.text[:40] for index, each in enumerate(layout.headings) if index not in used and each.text]:
         notes.append(f"Columns not used: {listed(columns, 8)}.")
-    if sheet.unread:
-        notes.append(
-            f"Lines not read, since they are no samples: {listed((str(line.number) for line in sheet.unread), 20)}."
-        )
+    if lines := sheet.unread if layout.has_header else sheet.above + sheet.unread:
+        notes.append(f"Lines not read, since they are no samples: {listed((str(line.number) for line in lines), 20)}.")
     return notes
 
 
@@ -147,7 +146,8 @@ def _require_alike(files: Sequence[_File]) -> None:
             raise KinematicsError(f"{file.path} is given twice")
         if description(file) != description(files[0]):
             raise KinematicsError(
-                f"the files must be alike, but {files[0].path} has {description(files[0])}, and {file.path} has {description(file)}"
+                f"the files must be alike, but {files[0].path} has {description(files[0])}, "
+                f"and {file.path} has {description(file)}"
             )
     if sum(len(file.lines) for file in files) > MAX_SAMPLES:
         raise LimitError(f"the files have more than {MAX_SAMPLES} rows")
@@ -156,7 +156,7 @@ def _require_alike(files: Sequence[_File]) -> None:
 def _as_touches(measurements: Measurements, labels: list[str], spacing: float | None) -> tuple[Measurements, list[str]]:
     """A spacing is between the first point and the second, the third and the fourth, and so on."""
     points = list(dict.fromkeys(labels))
-    note = f"There are only joint values, so they are taken as touches of {len(points)} fixed point{'s' * (len(points) > 1)}."
+    note = f"There are only joint values, so they are taken as touches of {counted(len(points), 'fixed point')}."
     if spacing is None:
         return with_touches(measurements, labels, None), [note]
     if len(points) % 2:
@@ -168,7 +168,7 @@ def _as_touches(measurements: Measurements, labels: list[str], spacing: float | 
 def read_measurements(paths: Sequence[Path], robot: Robot, options: SampleOptions) -> tuple[Measurements, list[str]]:
     """The samples of all the files, and notes on what was assumed or left unread.
 
-    Files with a measurement are of one set-up. A file of joints alone has the touches of one point, unless it has labels.
+    Files with a measurement are of one set-up. A file of joints alone has touches: of one point, or labelled.
     """
     files = []
     for path in paths:

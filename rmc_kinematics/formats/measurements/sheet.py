@@ -31,8 +31,9 @@ _PLAIN_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+
 _NUMBER_LIKE = re.compile(
     r"[-+−–(]*\s*(?:[.,]?[0-9]|pi\b|π)(?:[^\s;|,]|,(?=[0-9]+(?![0-9.]))|\s(?=[^\W\d]|[0-9]{3}\b|°))*"
 )
-_MISSING = {"", "-", "nan", "na", "n/a", "none", "null", "#n/a"}
-_COMMENT = re.compile(r"\s*(?:#(?!N/A)|%|//)\s*")
+_MISSING = {"", "-", "nan", "na", "n/a", "none", "null"}
+_SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
+_COMMENT = re.compile(rf"\s*(?!{_SPREADSHEET_ERROR.pattern})(?:#|%|//)\s*")
 # A word between spaces, with the unit in brackets that may follow it.
 _SPACED_CELL = re.compile(r"\S+(?:\s+[(\[][^\d\s]+[)\]])?")
 
@@ -50,6 +51,10 @@ class Sheet:
     def width(self) -> int:
         """How many cells the first row has, without empty ones at its end."""
         return max(index + 1 for index, cell in enumerate(self.rows[0].cells) if cell)
+
+
+def _is_missing(cell: str) -> bool:
+    return cell.lower() in _MISSING or _SPREADSHEET_ERROR.fullmatch(cell) is not None
 
 
 def _cells(lines: list[str], delimiter: str) -> list[Line]:
@@ -83,6 +88,14 @@ def _delimiter_and_usual_count(lines: list[str]) -> tuple[str, int]:
     return best, counts[best][len(counts[best]) * 3 // 4]
 
 
+def _is_later_row(line: Line, usual_count: int) -> bool:
+    """A row that is cut short or mistyped is still one, so that it is not passed over as a remark."""
+    cells = line.filled
+    if all(_NUMBER_LIKE.match(cell) or _is_missing(cell) for cell in cells):
+        return True
+    return len(cells) == usual_count or (2 * len(cells) > usual_count + 2 and any(map(_NUMBER_LIKE.match, cells)))
+
+
 def read_sheet(path: Path) -> Sheet:
     if path.suffix.lower() in (".xlsx", ".xls", ".ods"):
         raise KinematicsError("samples are read from text; save the spreadsheet as CSV")
@@ -102,8 +115,7 @@ def read_sheet(path: Path) -> Sheet:
         elif is_comment or any(line.cells == earlier.cells for earlier in sheet.above[-3:]):
             continue
         else:
-            is_row = len(line.filled) > 1 + usual_count // 2 and any(map(_NUMBER_LIKE.match, line.cells))
-            (sheet.rows if is_row or len(line.filled) == usual_count else sheet.unread).append(line)
+            (sheet.rows if _is_later_row(line, usual_count) else sheet.unread).append(line)
         if len(sheet.rows) > MAX_SAMPLES:
             raise LimitError(f"it has more than {MAX_SAMPLES} rows", line.number)
     if not sheet.rows:
@@ -113,9 +125,13 @@ def read_sheet(path: Path) -> Sheet:
 
 def _number(text: str, marks: DecimalMarks) -> tuple[float, str | None]:
     """A cell's number, and its unit if it has one. It is NaN if the cell is empty."""
-    if text.lower() in _MISSING:
+    if _is_missing(text):
         return math.nan, None
     with reading(text):
+        if re.fullmatch(r"\([0-9., ]+\)", text):
+            raise KinematicsError(
+                "a spreadsheet may mean a negative number by brackets; write a minus sign, or no brackets"
+            )
         with_points = marks.with_points(text, is_length=True)
         if _PLAIN_NUMBER.fullmatch(with_points) and abs(float(with_points)) <= MAX_VALUE:
             return float(with_points), None
