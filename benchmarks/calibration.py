@@ -27,23 +27,26 @@ def _ours(arm: MeasuredArm, fitted: np.ndarray, fit: str) -> object:
 
 
 def _errors_on_one_split(arm: MeasuredArm, fitted: np.ndarray, judged: np.ndarray) -> list[float]:
-    """Before, ours, as we state it, figaroh's two, and pybotics'. figaroh does not take touches."""
+    """Before, ours, as we state it, figaroh's two, pybotics', and our slips. figaroh does not take touches."""
     frames, result, q = _ours(arm, fitted, "frames"), _ours(arm, fitted, "auto"), arm.q[judged]
     errors = [arm.error(each.predict(q)[:, :3, 3], judged) for each in (frames, result)] + [1000.0 * result.error_after]
-    for method in ("structural", "map"):
-        errors.append(arm.error(by_figaroh(arm, fitted, method, 1e-5)[0](q), judged) if arm.points is None else np.inf)
-    return [*errors, arm.error(by_pybotics(arm, fitted, frames)(q), judged)]
+    # The mean length of three normal errors is 1.6 times the noise of each.
+    for noise in (None, result.error_after / 1.6):
+        errors.append(arm.error(by_figaroh(arm, fitted, noise)[0](q), judged) if arm.points is None else np.inf)
+    return [*errors, arm.error(by_pybotics(arm, fitted, frames)(q), judged), len(result.slips)]
 
 
 def _real_arms(arms: Sequence[MeasuredArm]) -> None:
     heading("Real arms: mean mm on samples that no fit had")
     line("", "before", "ours", "as stated", "figaroh", "with priors", "pybotics")
-    ratios = []
+    ratios, slips = [], 0.0
     for arm in arms:
-        errors = np.mean([_errors_on_one_split(arm, *split) for split in arm.splits(_SPLITS)], axis=0)
+        *errors, slips_each = np.mean([_errors_on_one_split(arm, *split) for split in arm.splits(_SPLITS)], axis=0)
         line(arm.name, *(error if np.isfinite(error) else "" for error in errors))
-        ratios.append(errors[1] / errors[3:].min())
+        ratios.append(errors[1] / min(errors[3:]))
+        slips += slips_each
     target("the error over the best peer's, worst", max(ratios), 1.02)
+    target("slips found in these right robots, for each split", slips, 0)
 
 
 def _hand_eye(arm: MeasuredArm) -> None:
@@ -76,9 +79,7 @@ def _time_beside_figaroh(arm: MeasuredArm) -> None:
     heading(f"Seconds for 100 samples of the {arm.name}")
     fitted, _ = next(arm.splits(1))
     theirs: list[float] = []
-    ours, _ = side_by_side(
-        lambda: _ours(arm, fitted, "auto"), lambda: theirs.append(by_figaroh(arm, fitted, "structural")[1])
-    )
+    ours, _ = side_by_side(lambda: _ours(arm, fitted, "auto"), lambda: theirs.append(by_figaroh(arm, fitted)[1]))
     line("ours, with cross-validation; figaroh's one fit", ours, median(theirs))
     target("the time over figaroh's", ours / median(theirs), 1.0)
 

@@ -7,7 +7,6 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 from unittest import mock
@@ -49,11 +48,14 @@ def _in_pinocchio(model: pinocchio.Model, robot: rk.Robot, q: np.ndarray) -> np.
     return result
 
 
-def by_figaroh(arm: MeasuredArm, fitted: np.ndarray, method: str, tolerance: float = 1e-8) -> tuple[Predictor, float]:
-    """`method` is `structural`, its default, or `map`, which has priors. The seconds are those of its fit alone.
+def _within_budget(*arguments: object, **settings: object) -> object:
+    """On the Talos, figaroh's own budget of 1,000 steps takes minutes, and ends no better."""
+    return least_squares(*arguments, **{**settings, "max_nfev": 50})
 
-    At its own `tolerance` on the cost, some fits take minutes for a gain in the fifth digit.
-    """
+
+def by_figaroh(arm: MeasuredArm, fitted: np.ndarray, noise: float | None = None) -> tuple[Predictor, float]:
+    """By its default method, or with its priors if the `noise` is given. The seconds are those of its fit alone."""
+    estimation = {"method": "map", "noise_std": float(noise)} if noise else {"method": "structural"}
     robot = arm.robot
     # It needs one number for each joint, so none may be continuous.
     urdf = urdf_text(robot).replace('"continuous">', '"revolute"><limit lower="-9" upper="9" effort="0" velocity="0"/>')
@@ -67,7 +69,7 @@ def by_figaroh(arm: MeasuredArm, fitted: np.ndarray, method: str, tolerance: flo
         task = {
             "kinematics": {"base_frame": "universe", "tool_frame": robot.tip},
             "measurements": {"markers": [{"measurable_dof": [True] * 3 + [False] * 3}]},
-            "parameters": {"calibration_level": "full_params", "estimation": {"method": method}},
+            "parameters": {"calibration_level": "full_params", "estimation": estimation},
             "data": {"source_file": str(data), "number_of_samples": len(fitted)},
         }
         config.write_text(
@@ -77,7 +79,7 @@ def by_figaroh(arm: MeasuredArm, fitted: np.ndarray, method: str, tolerance: flo
         peer.calib_config.update(known_baseframe=False, known_tipframe=False)
         start = time.perf_counter()
         peer.initialize()
-        with mock.patch.object(base_calibration, "least_squares", partial(least_squares, ftol=tolerance)):
+        with mock.patch.object(base_calibration, "least_squares", _within_budget):
             solution, _ = peer.solve_optimisation()
         seconds = time.perf_counter() - start
 

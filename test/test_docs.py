@@ -32,15 +32,21 @@ def test_python_examples(name):
     assert not result.failed
 
 
-@pytest.mark.parametrize("name", ["guide.md", "tables.md", "formats.md", "command.md", "formulas.md"])
+@pytest.mark.parametrize("name", ["guide.md", "tables.md", "formats.md", "command.md", "formulas.md", "calibration.md"])
 def test_commands(name, write, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
     write("arm.md", blocks("guide.md", "markdown")[0])
     lines = [line for block in blocks(name, "sh") for line in block.splitlines() if line.startswith("rmc ")]
     # That one runs until it is stopped, and has tests of its own.
     lines = [line for line in lines if not line.startswith("rmc view")]
     assert lines
     assert [main(shlex.split(line)[1:]) for line in lines] == [0] * len(lines)
+
+
+def test_the_example_verdict(capsys):
+    assert main(["calibrate", "ur5e", str(ROOT / "examples" / "pendant.csv")]) == 0
+    assert set(blocks("calibration.md", "text")[1].splitlines()) <= set(capsys.readouterr().out.splitlines())
 
 
 def test_the_example_robot_file(write):
