@@ -29,8 +29,10 @@ _GAUSS_NEWTON_STEPS = 6
 # Relative to the diagonal. It keeps at 0 what the samples do not determine, and changes nothing else.
 _RIDGE = 1e-10
 
-# The columns of the linear system: t and l, then the entries of Q row by row, and then f.
-_UNKNOWNS, _ROTATION, _TIP = slice(0, 4), slice(0, 9), 9
+# The linear system has 14 columns: 4 that go with t and l, and then 10 that go with Q, row by row, and with f.
+_LINEAR, _OTHERS = slice(0, 4), slice(4, 14)
+# The places of Q and f among those 10.
+_ROTATION, _TIP = slice(0, 9), 9
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,20 +129,20 @@ def _nearest_rotations(matrices: Array) -> Array:
 
 
 def _align_once(task: AlignmentTask, weights: Array) -> Alignment:
-    count, samples = weights.shape
+    count = len(weights)
     tip_rotations, tip_positions = task.tip_poses[..., :3, :3], task.tip_poses[..., :3, 3]
-    columns = np.zeros((count, samples, 3, 14))
-    columns[..., :3], columns[..., 3], columns[..., 13] = tip_rotations, task.length_axes, tip_positions
-    for row in range(3):
-        columns[:, :, row, 4 + 3 * row : 7 + 3 * row] = task.positions
+    # Row a of Q p has p in the columns of row a of Q.
+    of_rotation = (np.eye(3)[:, :, None] * task.positions[:, :, None, None, :]).reshape(*weights.shape, 3, 9)
+    columns = np.concatenate(
+        [tip_rotations, task.length_axes[..., None], of_rotation, tip_positions[..., None]], axis=3
+    )
     columns = _centred(columns, task.groups, weights)
-    weighted = (columns * weights[..., None, None]).reshape(count, -1, 14)
+    weighted = (columns * weights[..., None, None]).reshape(count, -1, columns.shape[-1])
     gram = transposed(weighted) @ weighted
 
     # The Schur complement removes t and l.
-    known = slice(_UNKNOWNS.stop, None)
-    elimination = _solve(gram[:, _UNKNOWNS, _UNKNOWNS], gram[:, _UNKNOWNS, known])
-    position_form = gram[:, known, known] - gram[:, known, _UNKNOWNS] @ elimination
+    elimination = _solve(gram[:, _LINEAR, _LINEAR], gram[:, _LINEAR, _OTHERS])
+    position_form = gram[:, _OTHERS, _OTHERS] - gram[:, _OTHERS, _LINEAR] @ elimination
     mean_orientation, orientation_form = _orientation_form(task, weights)
     entries, scale_index = _best_rotation(position_form, orientation_form, task.scales)
 

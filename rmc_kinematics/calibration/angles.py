@@ -22,24 +22,24 @@ def _angles_between_samples(rotations: Array) -> Array:
 
 
 class AngleTest:
-    """Many Euler codes give the same angles. Each of the `families` has the conversions that this cannot tell apart."""
+    """Many Euler codes give the same angles. Each of the `groups` has the conversions that this cannot tell apart."""
 
     def __init__(self, measurements: Measurements) -> None:
         assert measurements.rotations is not None, "only poses have angles"
         self._angles: list[Array] = []
-        self.families: list[list[Conversion]] = []
+        self.groups: list[list[Conversion]] = []
         for conversion in measurements.rotation_conversions:
             angles = _angles_between_samples(conversion.convert(measurements.rotations))
-            for known, family in zip(self._angles, self.families):
+            for known, group in zip(self._angles, self.groups):
                 if np.abs(known - angles).max() < 0.1 * _USUAL_DIFFERENCE:
-                    family.append(conversion)
+                    group.append(conversion)
                     break
             else:
                 self._angles.append(angles)
-                self.families.append([conversion])
+                self.groups.append([conversion])
 
     def differences(self, candidates: Candidates, q: Array) -> Array:
-        """(candidates, families), in radians. It is a geometric mean, so a few wild samples do not spoil it."""
+        """(candidates, groups), in radians. It is a geometric mean, so a few wild samples do not spoil it."""
         parts = []
         for values in candidates.joint_values(q):
             own = _angles_between_samples(candidates.arm.tip_poses(values)[..., :3, :3])

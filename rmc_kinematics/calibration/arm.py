@@ -35,7 +35,7 @@ class Arm:
         self.factors = chain_factors(robot)
         self.product = Product(self.factors)
         self.slides = np.array([joint.slides for joint in self.joints])
-        self.zeros = [parameter for parameter in self.product.parameters if parameter.is_zero]
+        self.joint_zeros = [parameter for parameter in self.product.parameters if parameter.is_joint_zero]
 
     def joint_values(self, q: Array) -> Array:
         """(..., m), from the robot's q (..., n)."""
@@ -70,11 +70,11 @@ class Arm:
 
     @cached_property
     def first_axis_in_base(self) -> Array:
-        return self._axes_at_zero.axes[0, :, self.index_of(self.zeros[0])]
+        return self._axes_at_zero.axes[0, :, self.index_of(self.joint_zeros[0])]
 
     @cached_property
     def last_axis_in_tip(self) -> Array:
-        in_base = self._axes_at_zero.axes[0, :, self.index_of(self.zeros[-1])]
+        in_base = self._axes_at_zero.axes[0, :, self.index_of(self.joint_zeros[-1])]
         return self._axes_at_zero.poses[0, :3, :3].T @ in_base
 
     @property

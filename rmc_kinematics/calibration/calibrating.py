@@ -13,7 +13,7 @@ from .fitting import LEVELS, Fitted, fit_everything, fit_frames, fit_robot, requ
 from .judging import Explanation, Guess, groups_of, judge, motion
 from .mending import mended
 from .model import FRAMES_OF, Model
-from .readings import Measurements, Reading
+from .readings import Measurements
 from .result import Calibration, SampleErrors
 from .samples import Samples
 from .search import WORST_MISFIT, Search, has_enough_for_slips, is_gross, spread_samples
@@ -43,6 +43,7 @@ class NothingFits(KinematicsError):
     """The samples are not of this robot, however they are read."""
 
     def __init__(self, measurements: Measurements, evidence: str) -> None:
+        self.evidence = evidence
         tried = "no reading fits these samples, with or without slips"
         if not has_enough_for_slips(measurements):
             tried = "no reading fits these samples, and there are too few to look for slips"
@@ -62,9 +63,7 @@ def _explain(arm: Arm, measurements: Measurements, finds_slips: bool, report: Pr
     without_slips = [explanation for explanation in search.explanations if not explanation.guess.slips]
     nearest = min(without_slips, key=lambda explanation: explanation.misfit)
     if nearest.misfit > _HOPELESS_MISFIT:
-        raise NothingFits(
-            measurements, f"the table as it stands misses by {nearest.misfit:.0%} of how far the arm moved"
-        )
+        raise NothingFits(measurements, f"the nearest reading misses by {nearest.misfit:.0%} of how far the arm moved")
     return [nearest]
 
 
@@ -90,12 +89,12 @@ def _check_spacing(model: Model, samples: Samples, point_names: Sequence[str]) -
 
 def _are_estimates_confirmed(explanation: Explanation, measurements: Measurements) -> bool:
     """Many small errors can add up to look like one wrong length. In a fit that has them all, it does not stand out."""
-    model, samples = explanation.model(), explanation.joint_samples(measurements)
+    model, samples = explanation.model(), explanation.samples(measurements)
     estimate, determined = fit_everything(model, samples, measurements.point_count)
     changes = model.changes_of_arm(estimate)
     small_errors = [each for each in changes if each not in gross_changes(explanation.guess.slips)]
     largest_small_error = max((model.arm.effect_of(each, changes[each]) for each in small_errors), default=0.0)
-    for parameter in model.unsure:
+    for parameter in model.estimated_slips:
         change = changes.get(parameter, 0.0)
         if parameter not in determined or not is_gross(WrongValue(parameter, change)):
             return False
@@ -104,19 +103,20 @@ def _are_estimates_confirmed(explanation: Explanation, measurements: Measurement
     return True
 
 
-def _choose(explanations: Sequence[Explanation], measurements: Measurements, kind: str) -> Choice:
+def _choose(explanations: Sequence[Explanation], measurements: Measurements) -> Choice:
     """If a slip of estimated size is not confirmed, the fit of the geometry takes up its error."""
-    choice = choose(explanations, kind)
+    choice = choose(explanations, measurements.kind)
     has_estimates = bool(estimated_parameters(choice.chosen.guess.slips))
     if has_estimates and not _are_estimates_confirmed(choice.chosen, measurements):
-        choice = choose([each for each in explanations if not estimated_parameters(each.guess.slips)], kind)
+        exact = [each for each in explanations if not estimated_parameters(each.guess.slips)]
+        choice = choose(exact, measurements.kind)
     _refuse_a_tie(choice)
     return choice
 
 
 def _require_a_good_fit(model: Model, fitted: Fitted, measurements: Measurements) -> None:
-    samples, best = fitted.samples, fitted.best
-    moved, angle = float(motion(model.arm, samples.q, groups_of(samples))), float(best.angles.mean())
+    samples, best = fitted.samples, fitted.chosen
+    moved, angle = float(motion(model.arm, samples.joint_values, groups_of(samples))), float(best.angles.mean())
     error = best.error
     if samples.is_inverse and samples.positions is not None:
         # Seen from the marker, a distant frame also moves with every error in orientation.
@@ -134,7 +134,7 @@ def _fit_as_given(arm: Arm, chosen: Explanation, measurements: Measurements, rep
     """The frames alone, for the robot with its slips still in it."""
     in_one_unit = replace(measurements, length_units=[chosen.guess.reading.length_unit])
     nominal = judge([Guess(arm, chosen.guess.reading)], spread_samples(in_one_unit))[0]
-    samples = nominal.joint_samples(measurements)
+    samples = nominal.samples(measurements)
     return fit_frames(nominal.model(), samples, measurements.point_count, report)
 
 
@@ -142,12 +142,15 @@ def investigate(robot: Robot, measurements: Measurements, asked: str, finds_slip
     if asked not in (*LEVELS, "auto"):
         raise KinematicsError(unknown("fit", asked, (*LEVELS, "auto")))
     arm = Arm(robot)
-    written = measurements.samples(Reading(measurements.joint_conversions[0], measurements.rotation_conversions[0]))
-    require_enough(written, FRAMES_OF[written.kind], "the frames")
+    # No reading is chosen yet, but the samples can be counted as they were written.
+    as_written = Samples(
+        measurements.joints, measurements.positions, measurements.rotations, touched=measurements.touched
+    )
+    require_enough(as_written, FRAMES_OF[measurements.kind], "the frames")
 
     explanations = _explain(arm, measurements, finds_slips, report)
-    choice = _choose(explanations, measurements, written.kind)
-    model, samples = choice.chosen.model(), choice.chosen.joint_samples(measurements)
+    choice = _choose(explanations, measurements)
+    model, samples = choice.chosen.model(), choice.chosen.samples(measurements)
     _check_spacing(model, samples, measurements.point_names)
     fitted = fit_robot(model, samples, measurements.point_count, asked, report)
     _require_a_good_fit(model, fitted, measurements)
@@ -164,9 +167,11 @@ def calibrate_to(
     """`asked` is the level of the fit. `report` is told of each step, for a display of progress."""
     findings = investigate(robot, measurements, asked, True, report)
     model, fitted, chosen = findings.model, findings.fitted, findings.choice.chosen
-    estimate = fitted.best.estimate
+    estimate = fitted.chosen.estimate
     corrected, marker = mended(model.arm, model.changes_of_arm(estimate), findings.slips, model.tip_T_marker(estimate))
-    set_aside = chosen.joint_samples(measurements.subset(np.array(findings.outliers, dtype=np.intp)))
+    if marker in robot.frames:
+        notes = [*notes, f"The robot's frame {marker} is set anew, to what was measured."]
+    set_aside = chosen.samples(measurements.subset(np.array(findings.outliers, dtype=np.intp)))
     return Calibration(
         message=message(findings, notes),
         robot=corrected,
@@ -174,11 +179,11 @@ def calibrate_to(
         marker_frame=marker,
         fit=fitted.level,
         error_before=findings.before.error,
-        error_after=fitted.best.error,
+        error_after=fitted.chosen.error,
         slips=[sentence(slip, model.arm) for slip in findings.slips],
         outliers=findings.outliers,
         _errors=SampleErrors(
-            fitted.kept, findings.before.distances, fitted.best.distances, model.errors(set_aside, estimate)[0]
+            fitted.kept, findings.before.distances, fitted.chosen.distances, model.errors(set_aside, estimate)[0]
         ),
         _swaps=[slip for slip in findings.slips if isinstance(slip, Swapped)],
         _is_inverse=chosen.guess.reading.direction.is_inverse,

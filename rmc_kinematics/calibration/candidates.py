@@ -41,7 +41,9 @@ class Candidates:
         wiring, row = divmod(number, len(self.signs))
         reversals = [Reversed(joint) for joint, sign in enumerate(self.signs[row]) if sign < 0.0]
         zeros = [
-            WrongValue(zero, change) for zero, change in zip(self.arm.zeros, self.zero_changes[row].tolist()) if change
+            WrongValue(zero, change)
+            for zero, change in zip(self.arm.joint_zeros, self.zero_changes[row].tolist())
+            if change
         ]
         return (*self.wirings[wiring], *reversals, *zeros)
 

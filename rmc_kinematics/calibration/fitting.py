@@ -1,5 +1,6 @@
 """Fitting the frames, the zeros and the geometry in turn, setting outliers aside, and choosing among the three."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,7 @@ from .geometry import Parameter
 from .identifiability import determined_parameters, independent_parameters, information_of
 from .judging import frame_unknowns
 from .model import FRAMES_OF, Estimate, Model
-from .samples import Samples
+from .samples import EQUATIONS_EACH, Samples
 from .solver import fit
 from .validation import Progress, Validated, configuration_count, find_outliers, validate
 
@@ -38,28 +39,28 @@ class Fitted:
     too_few_for: dict[str, int]
 
     @property
-    def best(self) -> Validated:
+    def chosen(self) -> Validated:
         return self.tried[self.level]
 
 
 def _parameters_by_level(model: Model, kind: str) -> dict[str, list[Parameter]]:
     """Without those that are redundant. A frame may have one too, such as the z of a SCARA's marker."""
     independent = independent_parameters(model)
-    frames = [parameter for parameter in FRAMES_OF[kind] if parameter in independent] + model.unsure
+    frames = [parameter for parameter in FRAMES_OF[kind] if parameter in independent] + model.estimated_slips
     of_arm = [each for each in model.arm.product.parameters if each in independent and each not in frames]
-    zeros = [parameter for parameter in of_arm if parameter.is_zero]
+    zeros = [parameter for parameter in of_arm if parameter.is_joint_zero]
     return {"frames": frames, "zeros": frames + zeros, "geometry": frames + of_arm}
 
 
 def _samples_needed(samples: Samples, parameters: list[Parameter]) -> int:
     """For a fit that has one sample to spare when a tenth of them, or at least one, is left out."""
     unknowns = frame_unknowns(samples) - len(FRAMES_OF[samples.kind]) + len(parameters)
-    in_each_fit = -(-unknowns // samples.equations_each) + 1
+    in_each_fit = math.ceil(unknowns / EQUATIONS_EACH[samples.kind]) + 1
     return max(in_each_fit + 1, round(in_each_fit / 0.9))
 
 
 def require_enough(samples: Samples, parameters: list[Parameter], what: str) -> None:
-    different, needed = configuration_count(samples.q), _samples_needed(samples, parameters)
+    different, needed = configuration_count(samples.joint_values), _samples_needed(samples, parameters)
     if different < needed:
         repeats = f", in only {different} different configurations" if different < len(samples) else ""
         raise KinematicsError(
@@ -103,12 +104,12 @@ def _fit_levels(
 def _improves(frames: Validated, richer: Validated, samples: Samples, must_be_significant: bool) -> bool:
     gains = frames.distances - richer.distances
     # The degrees of freedom of the t-test. Repeats of a configuration count as one sample.
-    freedom = configuration_count(samples.q) - 1
+    freedom = configuration_count(samples.joint_values) - 1
     by_chance = stdtrit(freedom, _CONFIDENCE) * gains.std() / np.sqrt(freedom)
     return bool(gains.mean() > max(by_chance if must_be_significant else 0.0, _LEAST_GAIN))
 
 
-def _best_level(tried: dict[str, Validated], samples: Samples, is_automatic: bool) -> str:
+def _choose_level(tried: dict[str, Validated], samples: Samples, is_automatic: bool) -> str:
     """The frames alone, unless another level improves on them. Then the simplest of those with the least error."""
     if not any(_improves(tried["frames"], validated, samples, is_automatic) for validated in tried.values()):
         return "frames"
@@ -130,7 +131,7 @@ def fit_robot(model: Model, samples: Samples, point_count: int, asked: str, repo
     require_enough(
         samples, every["frames" if asked == "auto" else asked], f"the {'frames' if asked == 'auto' else asked}"
     )
-    different = configuration_count(samples.q)
+    different = configuration_count(samples.joint_values)
     needs = {
         level: _samples_needed(samples, every[level])
         for level in LEVELS
@@ -148,7 +149,7 @@ def fit_robot(model: Model, samples: Samples, point_count: int, asked: str, repo
         samples = samples.subset(kept)
         require_enough(samples, every["frames"], f"the frames without the {is_outlier.sum()} that are outliers,")
         tried = _fit_levels(model, samples, wanted, tried["frames"].estimate, report)
-    return Fitted(samples, kept, tried, _best_level(tried, samples, asked == "auto"), wanted, too_few_for)
+    return Fitted(samples, kept, tried, _choose_level(tried, samples, asked == "auto"), wanted, too_few_for)
 
 
 def fit_frames(model: Model, samples: Samples, point_count: int, report: Progress) -> Validated:

@@ -1,5 +1,6 @@
 """What the samples leave open: joints that hardly moved, and parameters that they do not determine."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -20,7 +21,7 @@ from .wording import parameter_words
 # A joint that covered less than this share of its range is named.
 _LITTLE_COVERED = 0.5
 # A remedy is judged as if the user took this many times the samples that span the working range.
-_MORE_SAMPLES = 10.0
+_TIMES_THE_SAMPLES = 10.0
 
 
 def covered_shares(arm: Arm, q: Array) -> dict[str, float]:
@@ -28,15 +29,18 @@ def covered_shares(arm: Arm, q: Array) -> dict[str, float]:
     ranges = np.diff(working_ranges(arm.robot), axis=1)[:, 0]
     limits = np.diff(arm.robot.limits, axis=1)[:, 0]
     slides = np.array([kind == "prismatic" for kind in arm.robot.joint_types])
-    ranges = np.where(slides, ranges, np.minimum(limits, 2.0 * np.pi))
-    shares = np.ptp(q, axis=0) / np.maximum(ranges, 1e-9)
+    ranges = np.where(slides, ranges, np.minimum(limits, math.tau))
+    # Angles may have been wrapped, so their span is a full turn less the widest gap between them.
+    around = np.sort(q % math.tau, axis=0)
+    widest_gaps = np.diff(around, axis=0, append=around[:1] + math.tau).max(axis=0)
+    shares = np.where(slides, np.ptp(q, axis=0), math.tau - widest_gaps) / np.maximum(ranges, 1e-9)
     return {arm.robot.joint_names[column]: float(shares[column]) for column in arm.columns}
 
 
 def coverage_sentences(arm: Arm, q: Array) -> Iterator[str]:
     shares = {name: share for name, share in covered_shares(arm, q).items() if share < _LITTLE_COVERED}
     if shares:
-        covered = listed(f"{joint_title(arm, name)} {share:.0%}" for name, share in shares.items())
+        covered = listed(f"{joint_title(arm, name)} {abs(share):.0%}" for name, share in shares.items())
         yield f"The samples cover little of these joints' ranges: {covered}. Outside them the error may be larger."
     lower, upper = arm.robot.limits.T
     # A driver may read a little past a limit.
@@ -63,7 +67,7 @@ def _determined_by_wider_samples(model: Model, fitted: Fitted, level: str) -> li
     parameters = list(dict.fromkeys([*WORLD, *fitted.wanted[level]]))
     without_points = replace(estimate, fixed_points=np.empty((0, 3)))
     return determined_parameters(
-        model, parameters, _MORE_SAMPLES * information_of(model, wider, parameters, without_points)
+        model, parameters, _TIMES_THE_SAMPLES * information_of(model, wider, parameters, without_points)
     )
 
 

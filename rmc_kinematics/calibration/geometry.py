@@ -28,7 +28,7 @@ _SMALLEST_STEP = {"m": 1e-9, "cm": 1e-9, "mm": 1e-9, "in": 0.0254e-7, "rad": 1e-
 class Parameter:
     """A turn about, or a shift along, the current frame's `axis`, by an amount that a fit may change.
 
-    `owner` names a row or a joint, and `key` one of its numbers. `is_zero` marks the one that is the joint's zero.
+    `owner` names a row or a joint, and `key` one of its numbers. `is_joint_zero` marks the joint's own offset.
     """
 
     owner: str
@@ -36,7 +36,7 @@ class Parameter:
     is_angle: bool
     axis: int
     nominal: float = 0.0
-    is_zero: bool = False
+    is_joint_zero: bool = False
 
     def pose(self, change: float) -> Array:
         along_axis = (self.nominal + change) * np.eye(3)[self.axis]
@@ -73,8 +73,8 @@ def _factors_of_row(row: Row, convention: str) -> list[Factor]:
     if row.beta or abs(math.sin(row.alpha)) < _SINE_OF_NEARLY_PARALLEL:
         along_x.append(Parameter(row.name, "beta", True, Y, row.beta))
     along_z: list[Factor] = [
-        Parameter(row.name, "theta", True, Z, row.theta, is_zero=turns),
-        Parameter(row.name, "d", False, Z, row.d, is_zero=slides),
+        Parameter(row.name, "theta", True, Z, row.theta, is_joint_zero=turns),
+        Parameter(row.name, "d", False, Z, row.d, is_joint_zero=slides),
     ]
     if slides or turns:
         along_z.append(JointMotion(slides, row.direction))
@@ -88,7 +88,7 @@ def _factors_of_origin(joint: Joint) -> list[Parameter | Array]:
     onto_axis[:3, :3] = joint.origin[:3, :3] @ onto_axis[:3, :3]
     tilts = [Parameter(joint.name, "first tilt", True, X), Parameter(joint.name, "second tilt", True, Y)]
     twist = [Parameter(joint.name, "twist", True, Z)] if joint.slides else []
-    return [*shifts, onto_axis, *tilts, *twist, Parameter(joint.name, "zero", not joint.slides, Z, is_zero=True)]
+    return [*shifts, onto_axis, *tilts, *twist, Parameter(joint.name, "zero", not joint.slides, Z, is_joint_zero=True)]
 
 
 def _factors_of_joint(joint: Joint) -> list[Factor]:

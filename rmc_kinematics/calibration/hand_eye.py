@@ -9,7 +9,7 @@ from ..robot.model import Robot
 from ..spatial.conversions import euler_from_matrix
 from ..spatial.poses import as_spatial_pose
 from .arguments import as_rows, of_poses
-from .calibrating import investigate
+from .calibrating import NothingFits, investigate
 from .model import FRAMES_OF
 from .result import HandEye
 from .verdict import error_words, marker_uncertainty, outlier_sentences
@@ -38,8 +38,14 @@ def solve_hand_eye(base_T_tool: ArrayLike, camera_T_target: ArrayLike) -> HandEy
     tools = as_spatial_pose(as_rows(base_T_tool, (4, 4), "base_T_tool"))
     q = np.hstack([tools[:, :3, 3], euler_from_matrix(tools[:, :3, :3], "rxyz")])
     measurements = of_poses(q, camera_T_target, "camera_T_target")
-    findings = investigate(_free_arm(), measurements, "frames", False, lambda _: None)
-    model, best = findings.model, findings.fitted.best
+    try:
+        findings = investigate(_free_arm(), measurements, "frames", False, lambda _: None)
+    except NothingFits as error:
+        raise KinematicsError(
+            f"neither mounting fits these poses: {error.evidence}. "
+            "Check that both are in metres, that each pair belongs together, and that base_T_tool is not the inverse"
+        ) from None
+    model, best = findings.model, findings.fitted.chosen
     if findings.choice.rivals or len(best.free) < len(FRAMES_OF["poses"]):
         raise KinematicsError(
             "these poses do not determine the camera's place and mounting. "

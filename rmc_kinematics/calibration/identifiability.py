@@ -49,8 +49,8 @@ def _select(model: Model, parameters: Sequence[Parameter], information: Array, l
             parameter in WORLD,
             parameter in MARKER_SHIFTS,
             parameter in MARKER_TURNS,
-            parameter in model.unsure,
-            parameter.is_zero,
+            parameter in model.estimated_slips,
+            parameter.is_joint_zero,
             True,
         ]
         return reasons.index(True)

@@ -11,7 +11,7 @@ from .arm import Arm
 from .geometry import Parameter
 from .model import FRAMES_OF, Model
 from .readings import METRES, Measurements, Reading
-from .samples import Samples
+from .samples import EQUATIONS_EACH, Samples
 from .slips import Slip, WrongValue, estimated_parameters, gross_changes, true_joint_values
 
 # Up to this share of the samples may be wild, while this many equations are still to spare.
@@ -23,7 +23,8 @@ _SPARE_EQUATIONS = 9
 class Guess:
     """That the numbers are to be read in this way, and that the arm has these slips.
 
-    `free_length` is one more slip, whose size is yet to be found. So is the reading's length unit.
+    Judging finds two things. It sets the reading's length unit. And if a `free_length` is named, it finds how wrong
+    that length is, and adds that to the slips. The length stays named, so that more samples can judge it anew.
     """
 
     arm: Arm
@@ -50,10 +51,16 @@ class Explanation:
         frames = self.world_T_base, self.tip_T_marker
         return Model(self.guess.arm, *frames, gross_changes(slips), estimated_parameters(slips))
 
-    def joint_samples(self, measurements: Measurements) -> Samples:
-        """The samples as this reads them, with the arm's true joint values in place of q."""
-        samples = measurements.samples(self.guess.reading)
-        return replace(samples, q=true_joint_values(self.guess.arm, samples.q, self.guess.slips))
+    def samples(self, measurements: Measurements) -> Samples:
+        """The measurements as this explains them."""
+        arm, reading, slips = self.guess.arm, self.guess.reading, self.guess.slips
+        return Samples(
+            true_joint_values(arm, measurements.q(reading), slips),
+            *measurements.marker_poses(reading),
+            reading.direction.is_inverse,
+            measurements.touched,
+            measurements.spacing,
+        )
 
 
 def motion(arm: Arm, joint_values: Array, groups: Indices) -> Array:
@@ -73,7 +80,7 @@ def groups_of(samples: Samples | Measurements) -> Indices:
     return np.zeros(len(samples), dtype=np.intp) if samples.touched is None else samples.touched
 
 
-def frame_unknowns(samples: Samples) -> int:
+def frame_unknowns(samples: Samples | Measurements) -> int:
     """How many numbers it takes to fit only the frames."""
     points = 0 if samples.touched is None else len(np.unique(samples.touched))
     return len(FRAMES_OF[samples.kind]) + 3 * points
@@ -84,7 +91,7 @@ def _tip_poses_and_length_axes(arm: Arm, guesses: Sequence[Guess], values: Array
     values = values.copy()
     for own, guess in zip(values, guesses):
         for parameter, change in gross_changes(guess.slips).items():
-            joint = arm.zeros.index(parameter)
+            joint = arm.joint_zeros.index(parameter)
             own[:, joint] += arm.product.motions[joint].direction * change
     axes = np.zeros((*values.shape[:2], 3))
     lengths = {number: arm.index_of(guess.free_length) for number, guess in enumerate(guesses) if guess.free_length}
@@ -99,16 +106,16 @@ def _tip_poses_and_length_axes(arm: Arm, guesses: Sequence[Guess], values: Array
 
 def _judge_for_one_arm(arm: Arm, guesses: Sequence[Guess], measurements: Measurements) -> list[Explanation]:
     readings = [guess.reading._replace(length_unit=METRES) for guess in guesses]
-    as_read = {reading: measurements.samples(reading) for reading in set(readings)}
-    samples, groups = [as_read[reading] for reading in readings], groups_of(measurements)
-    values = np.array([true_joint_values(arm, own.q, guess.slips) for own, guess in zip(samples, guesses)])
+    q = {reading: measurements.q(reading) for reading in set(readings)}
+    poses = {reading: measurements.marker_poses(reading) for reading in set(readings)}
+    values = np.array([true_joint_values(arm, q[reading], guess.slips) for reading, guess in zip(readings, guesses)])
     tip_poses, length_axes = _tip_poses_and_length_axes(arm, guesses, values)
-    is_touches = measurements.positions is None
-    positions = np.zeros(length_axes.shape) if is_touches else np.array([own.positions for own in samples])
-    rotations = None if measurements.rotations is None else np.array([own.rotations for own in samples])
+    groups, is_touches = groups_of(measurements), measurements.kind == "touches"
+    positions = np.zeros(length_axes.shape) if is_touches else np.array([poses[reading][0] for reading in readings])
+    rotations = np.array([poses[reading][1] for reading in readings]) if measurements.kind == "poses" else None
     scales = np.array([unit.metres for unit in measurements.length_units])
 
-    count, each, unknowns = len(measurements), samples[0].equations_each, frame_unknowns(samples[0])
+    count, each, unknowns = len(measurements), EQUATIONS_EACH[measurements.kind], frame_unknowns(measurements)
     left_out = max(0, min(int(_WILD_SHARE * count), (each * count - unknowns - _SPARE_EQUATIONS) // each))
     task = AlignmentTask(tip_poses, positions, rotations, length_axes, groups, scales, arm.lever)
     found = align(task, left_out)

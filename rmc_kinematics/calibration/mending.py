@@ -54,9 +54,9 @@ def _with_coupling(robot: Robot, name: str, mimic: Mimic) -> Robot:
 
 
 def _without_earlier_marker(robot: Robot) -> Robot:
-    """The marker of an earlier calibration gives way, unless something hangs on it."""
+    """The marker of an earlier calibration of this tip gives way, unless something hangs on it."""
     tree, table = tree_of(robot), calibrated_table(robot)
-    if _MARKER not in tree.leaves or robot.tip == _MARKER:
+    if _MARKER not in tree.leaves or _MARKER not in (joint.child for joint in tree.children[robot.tip]):
         return robot
     if table:
         return with_table(robot, replace(table, frames=tuple(each for each in table.frames if each.frame != _MARKER)))

@@ -52,7 +52,7 @@ class Estimate:
 class Model:
     """An arm between its two frames, which need only be roughly right.
 
-    `gross_changes` are slips, where the prior is centred. Those in `unsure` are estimates, which every fit refines.
+    `gross_changes` are slips, where the prior is centred. Every fit refines the `estimated_slips` among them.
     """
 
     def __init__(
@@ -61,19 +61,19 @@ class Model:
         world_T_base: Array,
         tip_T_marker: Array,
         gross_changes: Mapping[Parameter, float],
-        unsure: Collection[Parameter],
+        estimated_slips: Collection[Parameter],
     ) -> None:
         marker_rotation = np.eye(4)
         marker_rotation[:3, :3] = tip_T_marker[:3, :3]
         self._before: list[Factor] = [world_T_base, *WORLD]
         self._after: list[Factor] = [*MARKER_SHIFTS, marker_rotation, *MARKER_TURNS]
-        self.arm, self.unsure = arm, list(unsure)
+        self.arm, self.estimated_slips = arm, list(estimated_slips)
         self.product = Product([*self._before, *arm.factors, *self._after])
         self.parameters = self.product.parameters
         self._indices = {parameter: index for index, parameter in enumerate(self.parameters)}
 
         is_angle = self.product.is_angle
-        self.is_wide = np.isin(np.arange(len(is_angle)), self.indices([*WORLD, *MARKER, *unsure]))
+        self.is_wide = np.isin(np.arange(len(is_angle)), self.indices([*WORLD, *MARKER, *estimated_slips]))
         self.usual_errors = np.where(is_angle, USUAL_ANGLE_ERROR, USUAL_LENGTH_ERROR)
         self.prior_widths = np.where(self.is_wide, np.where(is_angle, _WIDE, _WIDE * arm.size), self.usual_errors)
         self.prior_widths[self.indices([*WORLD, *MARKER_TURNS])] *= _YIELDING
@@ -89,12 +89,12 @@ class Model:
         return self.product.evaluate(self.product.joint_poses(joint_values), changes).poses
 
     def errors(self, samples: Samples, estimate: Estimate) -> tuple[Array, Array]:
-        """In metres and in radians. Here, as in all fitting, the q of the samples has the arm's joint values."""
-        return samples.errors(self.predict(samples.q, estimate.changes), estimate.fixed_points)
+        """In metres and in radians."""
+        return samples.errors(self.predict(samples.joint_values, estimate.changes), estimate.fixed_points)
 
     def first_estimate(self, samples: Samples, point_count: int) -> Estimate:
         """Its noises are not known yet."""
-        markers = self.predict(samples.q, self.first_changes)[:, :3, 3]
+        markers = self.predict(samples.joint_values, self.first_changes)[:, :3, 3]
         points = np.zeros((point_count, 3))
         for point in () if samples.touched is None else np.unique(samples.touched):
             points[point] = np.median(markers[samples.touched == point], axis=0)

@@ -29,7 +29,9 @@ def calibrate(
     fixed frame; neither place need be known. `touches` (N,) has a label for the fixed point that the tool touched, and
     `spacing={(0, 1): 0.05}` gives known distances between such points.
 
-    `fit` is `frames`, `zeros`, `geometry`, or `auto`, which chooses among them by cross-validation. The result has
+    Gross mistakes, called slips, are always looked for and mended: a reversed joint, say, or a mistyped length. `fit`
+    says what else may change: only the two unknown `frames`, the joints' `zeros` too, or the whole `geometry`. `auto`
+    chooses among them by cross-validation. A fit that does not lower the error is not kept. The result has
     `message`, `robot`, `world_T_base`, `predict(q)`, `error_before`, `error_after`, `slips` and `outliers`.
     """
     require_extra("scipy", "calibrate", "calibrate")
@@ -58,7 +60,7 @@ def calibrate(
 
 
 def hand_eye(base_T_tool: ArrayLike, camera_T_target: ArrayLike) -> "HandEye":
-    """Where the camera and its target are, from pairs of poses (N, 4, 4). It finds which of the two is on the tool.
+    """Where the camera and its target are, from pairs of poses (N, 4, 4) in metres. It finds which is on the tool.
 
     The result has `mounting`, and either `tool_T_camera` and `base_T_target`, or `base_T_camera` and `tool_T_target`.
     It also has `message`, `predict(base_T_tool)`, `error_after` and `outliers`.

@@ -7,20 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compute.arrays import Array, Indices
-from .samples import Samples, rotated, transposed
+from .samples import kind_of, rotated, transposed
 
 
 @dataclass(frozen=True, eq=False)
 class Conversion:
     """One way to turn written numbers into joint values or rotation matrices.
 
-    `words` describe it, and are empty if there is nothing to say. `option` is what the user would type to choose it.
+    `words` describe it, and are empty if there is nothing to say.
     """
 
     words: str
     convert: Callable[[Array], Array]
     is_usual: bool = True
-    option: str = ""
 
 
 class LengthUnit(NamedTuple):
@@ -89,15 +88,22 @@ class Measurements:
         arrays = {name: getattr(self, name) for name in ("joints", "positions", "rotations", "touched")}
         return replace(self, **{name: array[indices] for name, array in arrays.items() if array is not None})
 
-    def samples(self, reading: Reading) -> Samples:
-        q = reading.joints.convert(self.joints)
+    @property
+    def kind(self) -> str:
+        return kind_of(self.rotations, self.touched)
+
+    def q(self, reading: Reading) -> Array:
+        """The robot's q (N, n)."""
+        return reading.joints.convert(self.joints)
+
+    def marker_poses(self, reading: Reading) -> tuple[Array | None, Array | None]:
+        """The marker's positions (N, 3) and rotations (N, 3, 3) in the world, as far as they were measured."""
         if self.positions is None:
-            return Samples(q, touched=self.touched, spacing=self.spacing)
+            return None, None
         positions = self.positions * reading.length_unit.metres
         if self.rotations is None:
-            return Samples(q, positions)
+            return positions, None
         rotations = reading.rotation.convert(self.rotations)
         if reading.direction.is_inverse:
-            rotations = transposed(rotations)
-            positions = -rotated(rotations, positions)
-        return Samples(q, positions, rotations, reading.direction.is_inverse)
+            return -rotated(transposed(rotations), positions), transposed(rotations)
+        return positions, rotations

@@ -8,6 +8,15 @@ import numpy as np
 from ..compute.arrays import Array, Indices
 from ..spatial.conversions import rotvec_from_matrix
 
+# How many numbers one sample gives.
+EQUATIONS_EACH = {"poses": 6, "positions": 3, "touches": 3}
+
+
+def kind_of(rotations: Array | None, touched: Indices | None) -> str:
+    if touched is not None:
+        return "touches"
+    return "positions" if rotations is None else "poses"
+
 
 def transposed(matrices: Array) -> Array:
     return np.swapaxes(matrices, -1, -2)
@@ -22,12 +31,13 @@ def rotated(rotations: Array, vectors: Array) -> Array:
 class Samples:
     """What was measured at each of N configurations: a pose, a position, or a touch of a fixed point.
 
+    `joint_values` (N, m) say how far each joint of the `Arm` really moved, with any slips undone.
     `positions` (N, 3) and `rotations` (N, 3, 3) are the marker's, in the measurements' frame, which is called the
     world. `is_inverse` says that they were given the other way round, as the world's pose in the marker's frame.
     `touched` (N,) numbers the point that each touch was of, and `spacing` has known distances between such points.
     """
 
-    q: Array
+    joint_values: Array
     positions: Array | None = None
     rotations: Array | None = None
     is_inverse: bool = False
@@ -35,21 +45,14 @@ class Samples:
     spacing: Mapping[tuple[int, int], float] = field(default_factory=dict)
 
     def __len__(self) -> int:
-        return len(self.q)
+        return len(self.joint_values)
 
     @property
     def kind(self) -> str:
-        if self.touched is not None:
-            return "touches"
-        return "positions" if self.rotations is None else "poses"
-
-    @property
-    def equations_each(self) -> int:
-        """How many numbers one sample gives."""
-        return 3 if self.rotations is None else 6
+        return kind_of(self.rotations, self.touched)
 
     def subset(self, indices: Indices) -> "Samples":
-        arrays = {name: getattr(self, name) for name in ("q", "positions", "rotations", "touched")}
+        arrays = {name: getattr(self, name) for name in ("joint_values", "positions", "rotations", "touched")}
         return replace(self, **{name: array[indices] for name, array in arrays.items() if array is not None})
 
     def compared_points(self, world_T_marker: Array, fixed_points: Array) -> tuple[Array, Array]:

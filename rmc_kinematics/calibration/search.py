@@ -19,6 +19,7 @@ from .geometry import calibrated_table, with_table
 from .judging import Explanation, Guess, frame_unknowns, groups_of, judge
 from .model import FRAMES_OF, Model
 from .readings import Conversion, Measurements, Reading
+from .samples import EQUATIONS_EACH
 from .slips import OtherConvention, Slip, WrongValue, gross_changes
 from .solver import fit
 from .validation import Progress
@@ -39,7 +40,7 @@ _NEAR_IN_ANGLES = 0.1
 # How many samples the first sieves use, and the last.
 _FEW_SAMPLES = 8
 _FEW_TOUCHES = 12
-_MORE_SAMPLES = 40
+_MANY_SAMPLES = 40
 # These bound the time to a few seconds: how many joints' poses a family of candidates may need for the test of
 # angles, or without that test, how many candidates it may have. Then, how many pass each sieve.
 _MOST_JOINT_POSES = 1_500_000
@@ -58,11 +59,11 @@ def is_gross(slip: WrongValue) -> bool:
 
 def has_enough_for_slips(measurements: Measurements) -> bool:
     """Six poses or seven positions, or five more touches than points. With fewer, some wrong table would fit."""
-    samples = measurements.samples(Reading(measurements.joint_conversions[0], measurements.rotation_conversions[0]))
-    return len(samples) >= 6 and samples.equations_each * len(samples) - frame_unknowns(samples) >= 12
+    spare_equations = EQUATIONS_EACH[measurements.kind] * len(measurements) - frame_unknowns(measurements)
+    return len(measurements) >= 6 and spare_equations >= 12
 
 
-def spread_samples(measurements: Measurements, count: int = _MORE_SAMPLES) -> Measurements:
+def spread_samples(measurements: Measurements, count: int = _MANY_SAMPLES) -> Measurements:
     """Samples from all over the file. Touches come from the points that have most, at least four from each."""
     groups = groups_of(measurements)
     sizes = np.bincount(groups)
@@ -92,7 +93,7 @@ class Search:
         self._arms = _arms(arm)
         self._has_enough = has_enough_for_slips(measurements)
         self._few = spread_samples(measurements, _FEW_SAMPLES if measurements.touched is None else _FEW_TOUCHES)
-        self._more = spread_samples(measurements)
+        self._many = spread_samples(measurements)
         self._angle_test = None if measurements.rotations is None else AngleTest(self._few)
         self._least_angle_difference = math.inf
         self._least_misfit_of_few = math.inf
@@ -132,22 +133,25 @@ class Search:
             passing = np.argwhere(differences <= DECISIVE * self._least_angle_difference)
             order = np.argsort(differences[tuple(passing.T)], kind="stable")
             for number, rotations in passing[order[: self._most_past_angles]]:
-                guesses = self._guesses(family.arm, convention + family.slips(number), joints, test.families[rotations])
+                guesses = self._guesses(family.arm, convention + family.slips(number), joints, test.groups[rotations])
                 scored.append((float(differences[number, rotations]), guesses))
         scored = [entry for entry in scored if entry[0] <= DECISIVE * self._least_angle_difference]
         scored.sort(key=lambda entry: entry[0])
         return [guess for _, guesses in scored[: self._most_past_angles] for guess in guesses]
 
-    def _sift(self, guesses: Sequence[Guess], keeps_any: bool = False) -> list[Explanation]:
-        """Judge on the few samples, and keep the best. Returns all of the first judgements, best first."""
+    def _sift(self, guesses: Sequence[Guess], has_no_bound: bool = False) -> list[Explanation]:
+        """Add the best of the guesses to `explanations`, as the larger set of samples judges them.
+
+        Returns all of them as the few samples judge them, best first, for the next depth to build on.
+        """
         judged = [each for each in judge(guesses, self._few) if not _has_a_small_length_slip(each)]
         if judged:
             self._least_misfit_of_few = min(self._least_misfit_of_few, judged[0].misfit)
         # The few samples judge roughly, so this sieve is twice as wide as the final choice.
-        bound = math.inf if keeps_any else 2.0 * DECISIVE * max(self._least_misfit_of_few, 1e-3)
+        bound = math.inf if has_no_bound else 2.0 * DECISIVE * max(self._least_misfit_of_few, 1e-3)
         best = [each for each in judged[:_MOST_PAST_FRAMES] if each.misfit <= bound]
-        if len(self._more) > len(self._few):
-            best = judge([each.guess for each in best], self._more)
+        if len(self._many) > len(self._few):
+            best = judge([each.guess for each in best], self._many)
         self.explanations += [each for each in best if not _has_a_small_length_slip(each)]
         return judged
 
@@ -163,10 +167,10 @@ class Search:
     def _with_any_zeros(self, explanation: Explanation) -> Guess:
         """The guess with the zeros that a fit finds, where they are off by 5 degrees or more."""
         arm, guess = explanation.guess.arm, explanation.guess
-        zeros = [zero for zero in arm.zeros[1:-1] if zero.is_angle]
+        zeros = [zero for zero in arm.joint_zeros[1:-1] if zero.is_angle]
         model = Model(arm, explanation.world_T_base, explanation.tip_T_marker, gross_changes(guess.slips), zeros)
-        samples = explanation.joint_samples(self._more)
-        start = model.first_estimate(samples, self._more.point_count)
+        samples = explanation.samples(self._many)
+        start = model.first_estimate(samples, self._many.point_count)
         changes = model.changes_of_arm(fit(model, replace(samples, spacing={}), FRAMES_OF[samples.kind] + zeros, start))
         slips: list[Slip] = [slip for slip in guess.slips if not isinstance(slip, WrongValue)]
         for zero in zeros:
@@ -184,7 +188,7 @@ class Search:
         if chosen.misfit <= PLAUSIBLE_MISFIT and not chosen.guess.free_length:
             starts = [chosen]
         best = sorted(starts, key=lambda each: each.misfit)[:_MOST_WITH_FREE_ZEROS]
-        self.explanations += judge([self._with_any_zeros(each) for each in best], self._more)
+        self.explanations += judge([self._with_any_zeros(each) for each in best], self._many)
 
     def _is_settled(self, depth: int) -> bool:
         """When a plausible explanation stands, and those with one more change have been tried against it."""
@@ -194,7 +198,7 @@ class Search:
         return chosen.misfit <= PLAUSIBLE_MISFIT and depth >= enough
 
     def run(self, finds_slips: bool, report: Progress) -> None:
-        latest = self._sift(self._every_guess(0), keeps_any=True)
+        latest = self._sift(self._every_guess(0), has_no_bound=True)
         if not (finds_slips and self._has_enough):
             return
         starts = latest[:_MOST_WITH_FREE_ZEROS]

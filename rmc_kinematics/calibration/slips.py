@@ -98,10 +98,10 @@ def _wrong_value_sentence(slip: WrongValue, arm: Arm) -> str:
         return (
             f"{title}'s zero is off by {abs(degrees):g} degrees ({name}: {degrees:+g} is added to its {parameter.key})"
         )
-    if parameter.is_zero:
+    if parameter.is_joint_zero:
         return f"{title}'s zero is off by {1000.0 * abs(slip.change):.1f} mm ({name})"
     key = f"origin's {parameter.key}" if parameter.key in ("x", "y", "z") else parameter.key
-    measured, written = 1000.0 * (parameter.nominal + slip.change), 1000.0 * parameter.nominal + 0.0
+    measured, written = 1000.0 * (parameter.nominal + slip.change), round(1000.0 * parameter.nominal, 3) + 0.0
     return f"one length is wrong: {title}'s {key} is {measured:.1f} mm, not {written:.6g} mm ({name})"
 
 

@@ -39,7 +39,7 @@ class LeastSquares:
     def __init__(self, model: Model, samples: Samples, free: Sequence[Parameter], estimate: Estimate) -> None:
         self._model, self._samples, self._estimate = model, samples, estimate
         self._free = model.indices(free)
-        self._joint_poses = model.product.joint_poses(samples.q)
+        self._joint_poses = model.product.joint_poses(samples.joint_values)
         distances, angles = model.errors(samples, estimate)
         self._position_weights = _row_weights(distances, estimate.position_noise)
         self._angle_weights = _row_weights(angles, estimate.angle_noise)
@@ -116,9 +116,9 @@ def _prior_widths(model: Model, estimate: Estimate, free: list[int], variances: 
     determined = np.zeros(len(model.parameters))
     determined[free] = np.clip(1.0 - variances / estimate.prior_widths[free] ** 2, 0.0, 1.0)
     squares = ((estimate.changes - model.prior_centres) / model.usual_errors) ** 2
-    is_zero = np.array([parameter.is_zero for parameter in model.parameters])
+    is_joint_zero = np.array([parameter.is_joint_zero for parameter in model.parameters])
     is_angle, widths = model.product.is_angle, model.prior_widths.copy()
-    for kind in (is_zero, ~is_zero & is_angle, ~is_zero & ~is_angle):
+    for kind in (is_joint_zero, ~is_joint_zero & is_angle, ~is_joint_zero & ~is_angle):
         group = kind & ~model.is_wide
         widths[group] *= np.sqrt((squares[group].sum() + 1.0) / (determined[group].sum() + 1.0))
     return widths

@@ -38,13 +38,13 @@ class Validated:
         return float(self.distances.mean())
 
 
-def _configurations_of(q: Array) -> Indices:
+def _configurations_of(joint_values: Array) -> Indices:
     """A number for each sample, which repeats of one configuration share."""
-    return np.unique(np.rint(q / _SAME_CONFIGURATION) + 0.0, axis=0, return_inverse=True)[1].ravel()
+    return np.unique(np.rint(joint_values / _SAME_CONFIGURATION) + 0.0, axis=0, return_inverse=True)[1].ravel()
 
 
-def configuration_count(q: Array) -> int:
-    return int(_configurations_of(q).max(initial=-1)) + 1
+def configuration_count(joint_values: Array) -> int:
+    return int(_configurations_of(joint_values).max(initial=-1)) + 1
 
 
 def _fold_count(configurations: int) -> int:
@@ -54,7 +54,7 @@ def _fold_count(configurations: int) -> int:
 
 def make_folds(samples: Samples) -> list[Flags]:
     """For each fold, the samples that it leaves out. They are dealt in turn, so each point's touches are shared out."""
-    configurations = _configurations_of(samples.q)
+    configurations = _configurations_of(samples.joint_values)
     count = int(configurations.max()) + 1
     group_of_configuration = np.empty(count, dtype=np.intp)
     group_of_configuration[configurations] = groups_of(samples)

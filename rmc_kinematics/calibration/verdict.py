@@ -33,6 +33,8 @@ from .wording import (
 
 # A table is said to match only if it is off by less than this share of the arm's size: 2 mm in a metre.
 _MATCHING_SHARE = 0.002
+# A change that moves the tip by more than this share of the arm's size is suspect.
+_SUSPECT_SHARE = 0.03
 _MOST_RIVALS_LISTED = 4
 _MOST_CHANGES_LISTED = 4
 _MOST_POINTS_LISTED = 12
@@ -57,7 +59,7 @@ class Findings:
     @property
     def slips(self) -> list[Slip]:
         """With the sizes that the last fit found."""
-        changes = self.model.changes_of_arm(self.fitted.best.estimate)
+        changes = self.model.changes_of_arm(self.fitted.chosen.estimate)
         return [
             replace(slip, change=changes[slip.parameter]) if isinstance(slip, WrongValue) and slip.is_estimate else slip
             for slip in self.choice.chosen.guess.slips
@@ -71,15 +73,15 @@ def error_words(validated: Validated, kind: str) -> str:
 
 def _headline(findings: Findings) -> str:
     fitted, arm = findings.fitted, findings.model.arm
-    before, after = (error_words(each, fitted.samples.kind) for each in (findings.before, fitted.best))
+    before, after = (error_words(each, fitted.samples.kind) for each in (findings.before, fitted.chosen))
     steps = [f"{counted(len(findings.slips), 'slip')} mended"] if findings.slips else []
     if fitted.level != "frames":
         steps.append(f"the {fitted.level} fitted")
     if steps:
         return f"With {' and '.join(steps)}, the error falls from {before} to {after}."
     subject = "The table" if calibrated_table(arm.robot) else "The robot"
-    mean_angle = float(fitted.best.angles.mean())
-    if fitted.best.error / arm.size < _MATCHING_SHARE and mean_angle < 4.0 * _MATCHING_SHARE:
+    mean_angle = float(fitted.chosen.angles.mean())
+    if fitted.chosen.error / arm.size < _MATCHING_SHARE and mean_angle < 4.0 * _MATCHING_SHARE:
         return f"{subject} matches the measurements: the error is {after}. The arm was not changed."
     return f"{subject} is off by {after}. The arm was not changed."
 
@@ -87,7 +89,7 @@ def _headline(findings: Findings) -> str:
 def _method(findings: Findings) -> Iterator[str]:
     fitted = findings.fitted
     samples = f"{len(fitted.samples)} {fitted.samples.kind}"
-    largest = millimetres(float(fitted.best.distances.max()))
+    largest = millimetres(float(fitted.chosen.distances.max()))
     yield f"That is the mean over {samples}, each left out of the fit that predicted it. The largest is {largest}."
     others = [level for level in fitted.tried if level != "frames"]
     if fitted.level == "frames" and others:
@@ -113,7 +115,7 @@ def rival_words(rival: Rival, choice: Choice) -> str:
     words, arm = explanation_words(rival.explanation, choice.chosen), choice.chosen.guess.arm
     if rival.deciding_q is not None:
         return f"{words}. A sample with {configuration_words(rival.deciding_q, arm)} would decide"
-    return f"{words}. No such samples can decide, since only the frames would differ"
+    return f"{words}. It predicts the same in every posture, so no such samples can decide"
 
 
 def _rivals(choice: Choice) -> Iterator[str]:
@@ -136,17 +138,18 @@ def _reading(choice: Choice) -> Iterator[str]:
     if reading.words:
         yield f"Read as: {reading.words}."
     rotations = (other.guess.reading.rotation for other in choice.other_readings)
-    if options := [rotation.option for rotation in dict.fromkeys(rotations) if rotation is not reading.rotation]:
+    if others := [rotation.words for rotation in dict.fromkeys(rotations) if rotation is not reading.rotation]:
+        more = f", or in {len(others) - 1} more ways" if len(others) > 1 else ""
         yield (
-            f"The rotations fit as well with {listed(options, _MOST_RIVALS_LISTED)}. "
-            "That would change only the frames. Samples with the tool tilted about all three axes would decide."
+            f"The rotations fit as well when read as {others[0]}{more}. That would change only the frames. "
+            "--rotation says which is meant. Or samples with the tool tilted about all three axes would decide."
         )
 
 
 def outlier_sentences(findings: Findings) -> Iterator[str]:
     if findings.outliers:
         places = listed(map(findings.measurements.place_of, findings.outliers), 20)
-        yield f"Set aside as outliers, and in no figure: {places}."
+        yield f"Set aside as outliers, and not counted in the errors: {places}."
 
 
 def _largest_changes(findings: Findings) -> Iterator[str]:
@@ -154,7 +157,7 @@ def _largest_changes(findings: Findings) -> Iterator[str]:
     slipped = [slip.parameter for slip in findings.slips if isinstance(slip, WrongValue)]
     changes = {
         each: change
-        for each, change in model.changes_of_arm(findings.fitted.best.estimate).items()
+        for each, change in model.changes_of_arm(findings.fitted.chosen.estimate).items()
         if each not in slipped
     }
     by_effect = sorted(changes, key=lambda each: -model.arm.effect_of(each, changes[each]))
@@ -164,6 +167,8 @@ def _largest_changes(findings: Findings) -> Iterator[str]:
     ]
     if words:
         yield f"{counted(len(changes), 'parameter')} changed, most of all {listed(words)}."
+        if model.arm.effect_of(by_effect[0], changes[by_effect[0]]) > _SUSPECT_SHARE * model.arm.size:
+            yield "That is far more than an error of manufacture. Check that this is the right robot."
 
 
 def marker_uncertainty(model: Model, validated: Validated) -> float:
@@ -193,13 +198,13 @@ def _as_fault_of_a_joint(frame: Array, axis: Array, arm: Arm, joint: Joint) -> s
 
 def _fixed_points(findings: Findings) -> Iterator[str]:
     names, base_frame = findings.measurements.point_names, findings.model.arm.robot.base_frame
-    for name, point in zip(names[:_MOST_POINTS_LISTED], findings.fitted.best.estimate.fixed_points):
+    for name, point in zip(names[:_MOST_POINTS_LISTED], findings.fitted.chosen.estimate.fixed_points):
         yield f"The point {name} is at {position_words(point)} in {base_frame}."
 
 
 def _world(findings: Findings) -> Iterator[str]:
     """A fault in the first joint looks like a pose of the world's frame. A user with a pendant must hear of that."""
-    arm, world_T_base = findings.model.arm, findings.model.world_T_base(findings.fitted.best.estimate)
+    arm, world_T_base = findings.model.arm, findings.model.world_T_base(findings.fitted.chosen.estimate)
     base_frame = arm.robot.base_frame
     yield f"In the measurements' frame, {base_frame} is at {pose_words(world_T_base)}."
     if fault := _as_fault_of_a_joint(world_T_base, arm.first_axis_in_base, arm, arm.joints[0]):
@@ -207,7 +212,7 @@ def _world(findings: Findings) -> Iterator[str]:
 
 
 def _marker(findings: Findings) -> Iterator[str]:
-    model, best, has_orientation = findings.model, findings.fitted.best, findings.fitted.samples.kind == "poses"
+    model, best, has_orientation = findings.model, findings.fitted.chosen, findings.fitted.samples.kind == "poses"
     arm, tip_T_marker = model.arm, model.tip_T_marker(best.estimate)
     place = pose_words(tip_T_marker) if has_orientation else position_words(tip_T_marker[:3, 3])
     yield f"On {arm.robot.tip}, the marker is at {place}, give or take {millimetres(marker_uncertainty(model, best))}."
@@ -225,8 +230,8 @@ def _left_to_the_frames(findings: Findings) -> Iterator[str]:
 def message(findings: Findings, notes: Sequence[str]) -> str:
     """The first line is the verdict. `notes` are what the reader of a file assumed or left unread."""
     chosen = findings.choice.chosen
-    as_read = findings.measurements.subset(findings.fitted.kept).samples(chosen.guess.reading)
-    q = rewired(as_read.q, [slip for slip in chosen.guess.slips if isinstance(slip, Swapped)])
+    as_read = findings.measurements.subset(findings.fitted.kept)
+    q = rewired(as_read.q(chosen.guess.reading), [slip for slip in chosen.guess.slips if isinstance(slip, Swapped)])
     lines = [
         _headline(findings),
         *_method(findings),

@@ -57,7 +57,7 @@ def parameter_words(parameter: Parameter, arm: Arm) -> str:
     if parameter in MARKER_TURNS:
         return "the marker's orientation"
     title = joint_title(arm, parameter.owner)
-    if parameter.is_zero:
+    if parameter.is_joint_zero:
         return f"{title}'s zero"
     if parameter.key in _WORDS_OF_KEYS:
         return f"{title}'s {_WORDS_OF_KEYS[parameter.key]}"

@@ -119,6 +119,8 @@ def _run(arguments: argparse.Namespace) -> None:
     progress = _Progress()
     try:
         result = calibrate_to(source.robot, measurements, arguments.fit, file_notes, progress.show)
+    except KinematicsError as error:
+        raise KinematicsError("\n".join([str(error), *file_notes])) from None
     finally:
         progress.clear()
 

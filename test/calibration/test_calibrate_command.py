@@ -203,7 +203,7 @@ def test_outliers_and_gaps_are_named_by_line(rmc, write):
     lines[6] = ",".join(lines[6].split(",")[:6] + ["nan"] * 7)
     lines[8] = "#DIV/0!" + lines[8][lines[8].index(",") :]
     printed = rmc("calibrate", "ur5e", write("a.csv", "\n".join(["My title", "", *lines])))
-    assert "outliers, and in no figure: line 6." in printed
+    assert "outliers, and not counted in the errors: line 6." in printed
     assert "they lack a number: 9, 11." in printed
 
 
@@ -237,6 +237,10 @@ def with_line(number, change):
         (with_line(4, lambda line: line + ",5"), [], "line 4: it has 14 cells"),
         (with_line(5, lambda line: line.rpartition(",")[0] + ",7"), [], "line 5: its quaternion's length is not 1"),
         (with_line(4, lambda line: "(1.5)" + line[line.index(",") :]), [], "a negative number by brackets"),
+        (with_line(4, lambda line: "90 deg" + line[line.index(",") :]), [], "differ in their units: deg, none"),
+        (with_line(6, lambda _: "J6,J5,J4,J3,J2,J1,x,y,z,qx,qy,qz,qw"), [], "line 6: it is no sample"),
+        (text_of(f"{NUMBERED},goal_x,goal_y,goal_z", Q, XYZ), [], "commanded and not measured"),
+        (text_of(f"{NUMBERED},east,north,up", Q[:5], XYZ[:5]), [], "Columns not used: east, north, up"),
         (PLAIN.replace("qw", "quality"), [], "no column for w"),
         (PLAIN.replace("J6", "gripper"), [], "no column for shoulder_pan_joint"),
         (PLAIN.replace(",z,", ",height,"), [], "only some of the columns x, y and z"),
@@ -361,11 +365,16 @@ def test_fk_of_a_log(text, options, rmc, write):
 
 def test_fk_of_a_log_refuses_gaps_and_needs_only_the_joints_that_move_the_frame(rmc, write):
     path = write("log.csv", "J1,J2\n0,0\n0.5,\n")
-    assert "line 3: it has no value for shoulder_lift_joint" in rmc(
-        "fk", "ur5e", "--from", path, "--frame", "link_2", status=2
-    )
+    assert "has no value for shoulder_lift_joint" in rmc("fk", "ur5e", "--from", path, "--frame", "link_2", status=2)
     assert len(json.loads(rmc("fk", "ur5e", "--from", path, "--frame", "link_1", "--json"))["matrix"]) == 2
     assert "either the joint values" in rmc("fk", "ur5e", status=2)
+
+
+@pytest.mark.parametrize(
+    "text", ["J1 J2 J3 J4 time\n1 2 4 9\n1 2 3 4 10\n1 2 3 4 11", "J1,J2,J3,J4\n1,,,\n1,2,3,4\n1,2,3,4"]
+)
+def test_a_short_row_is_neither_shifted_nor_lost(text, rmc, write):
+    assert "line 2: it is short of a cell" in rmc("fk", "scara", "--from", write("log.csv", text), status=2)
 
 
 def test_the_frozen_file_with_beta_and_frames(rmc, tmp_path):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import EVERY_KEY, GRIPPER, close, configurations, refused
+from support import DATA, EVERY_KEY, GRIPPER, close, configurations, refused
 from support.simulated_arm import ARMS, any_pose, mean_distance, with_noise
 
 import rmc_kinematics as rk
@@ -169,6 +169,26 @@ def test_a_scaras_tool_length_cannot_be_determined_by_any_motion(rng):
     result = rk.calibrate(real.robot(), q, poses=poses)
     assert "the marker's z on link_4. No motion of this arm can determine that" in result.message
     close(result.robot.fk(q[0], "marker", "link_4")[:3, 3], [0.02, 0.03, 0], 1e-4)
+
+
+def test_wrapped_angles_do_not_hide_how_little_a_joint_moved(rng):
+    q = UR5E.configurations(rng, 12)
+    q[:, 0] = np.linspace(-0.1, 0.1, 12) % (2 * np.pi)
+    assert "joint 1 3%" in rk.calibrate(UR5E.robot(), q, poses=UR5E.poses(q)).message
+
+
+def test_a_frame_called_marker_elsewhere_on_the_robot_is_left_alone(rng, write):
+    text = (DATA / "format-1" / "calibrated.yaml").read_text().replace("parent: tool0", "parent: link_1")
+    robot, q = rk.load_robot(write("a.yaml", text)), rng.normal(size=(8, 2))
+    result = rk.calibrate(robot, q, poses=robot.fk(q))
+    assert result.marker_frame == "marker_2"
+    close(result.robot.fk(q, "marker"), robot.fk(q, "marker"))
+
+
+def test_another_robots_samples_are_called_suspect(rng):
+    rows = UR5E.rows * [1.12, 1, 1.12, 1, 1]
+    q, poses = measure(replace(UR5E, rows=rows), rng, 30)
+    assert "Check that this is the right robot" in rk.calibrate(UR5E.robot(), q, poses=poses, fit="geometry").message
 
 
 def test_four_touches_give_the_tool_centre_point(rng):

@@ -18,6 +18,7 @@ from tf2_msgs.msg import TFMessage
 import rmc_kinematics as rk
 from rmc_kinematics.cli.main import main
 from rmc_kinematics.ros.messages import transform_msg
+from rmc_kinematics.ros.record.stillness import JointHistory
 
 NAMES = rk.load_robot("ur5e").joint_names
 
@@ -108,7 +109,13 @@ def test_a_marker_that_is_out_of_view_is_not_saved(rig, tmp_path):
     recorder = Recorder(rig, tmp_path / "a.csv", "--marker", "camera", "tag")
 
     def with_the_old_pose(condition):
-        rig.repeat_until(lambda: tf.publish(old) or condition(), ["a"], [0.0], now())
+        def publish():
+            rig.send(["a"], [0.0], now())
+            tf.publish(old)
+            rig.pause(0.02)
+            return condition()
+
+        rig.wait(publish)
 
     with_the_old_pose(lambda: "Enter saves" in recorder.log and tf.get_subscription_count() > 1)
     ready_at = time.monotonic()
@@ -130,6 +137,13 @@ def test_another_file_is_left_alone(text, words, rig, write):
     rig.wait(recorder.has_ended)
     assert (recorder.popen.returncode, path.read_text()) == (2, text)
     assert words in recorder.log
+
+
+def test_an_encoder_that_flickers_by_one_step_is_still(rng):
+    history = JointHistory()
+    for tick in range(40):
+        history.add(NAMES, 0.0015 * rng.integers(2, size=6), tick / 30, tick / 30)
+    assert max(history.rest(NAMES, 1.0).positions) <= 0.0015
 
 
 def test_a_calibrated_robot_runs_in_the_node(rig):

@@ -144,9 +144,13 @@ def measured_columns(layout: Layout, chosen_name: str | None) -> tuple[PoseColum
         return wanted[0], []
     if not sets and has_coordinates(layout.headings, taken):
         raise KinematicsError("it has only some of the columns x, y and z; a measured position needs all three")
+    measured = _named_as_measured(sets)
+    if sets and not measured:
+        raise KinematicsError(
+            f"by their names, its poses were commanded and not measured; if they were, say --measured {names[0]}"
+        )
     if len(sets) < 2:
         return (sets[0] if sets else None), []
-    measured = _named_as_measured(sets)
     if len(measured) != 1:
         raise KinematicsError(
             f"it has several sets of pose columns; say which was measured with --measured: {listed(names)}"

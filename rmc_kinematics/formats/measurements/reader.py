@@ -128,7 +128,7 @@ def _read_file(path: Path, robot: Robot, options: SampleOptions) -> _File:
     if pose and pose.form == "transform":
         positions, rotations = split_transforms(numbers[is_whole, joint_count:])
     check_rotations(rotations, lines)
-    labels = [str(path) if label is None else row.cell(label) for row in rows]
+    labels = [] if label is None else [row.cell(label) for row in rows]
     if "" in labels:
         raise SourceError(lines[labels.index("")], "it does not say which point was touched")
     return _File(path, lines, joints, pose, positions, rotations, labels, units, notes)
@@ -151,6 +151,17 @@ def _require_alike(files: Sequence[_File]) -> None:
             )
     if sum(len(file.lines) for file in files) > MAX_SAMPLES:
         raise LimitError(f"the files have more than {MAX_SAMPLES} rows")
+
+
+def _points_touched(files: Sequence[_File]) -> list[str]:
+    """A name for each sample's point. One label in two files need not be one point."""
+    names = []
+    for file in files:
+        if not file.labels:
+            names += [str(file.path)] * len(file.lines)
+        else:
+            names += [f"{label} of {file.path}" if len(files) > 1 else label for label in file.labels]
+    return names
 
 
 def _as_touches(measurements: Measurements, labels: list[str], spacing: float | None) -> tuple[Measurements, list[str]]:
@@ -186,9 +197,7 @@ def read_measurements(paths: Sequence[Path], robot: Robot, options: SampleOption
     )
     pose = files[0].pose_columns
     if pose is None:
-        measurements, more_notes = _as_touches(
-            measurements, [label for file in files for label in file.labels], options.spacing
-        )
+        measurements, more_notes = _as_touches(measurements, _points_touched(files), options.spacing)
         return measurements, notes + more_notes
     if options.spacing is not None:
         raise KinematicsError("--spacing goes with touches, and these files have measured positions")
@@ -219,7 +228,10 @@ def read_joint_log(
         numbers, units = _numbers_and_units(sheet, layout, _kinds_of_columns(robot, layout, None), options.units)
         for row, values in zip(sheet.rows, numbers):
             if np.isnan(values).any():
-                raise SourceError(row.number, f"it has no value for {needed[int(np.argmax(np.isnan(values)))]}")
+                raise SourceError(
+                    row.number, f"it is short of a cell, or has no value for {needed[int(np.argmax(np.isnan(values)))]}"
+                )
     columns = [robot.joint_names.index(name) for name in needed]
     conversion = joint_units(robot, columns, [units.get("joint angles", "rad")], [units.get("joint lengths", "m")])[0]
-    return conversion.convert(numbers), layout.notes + _unread_notes(sheet, layout, range(len(layout.headings)))
+    notes = layout.notes + _unread_notes(sheet, layout, range(len(layout.headings)))
+    return conversion.convert(numbers), [f"Read as: {conversion.words}.", *notes]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -30,16 +31,11 @@ def _from_angles(code: str, order: Sequence[int], unit: str, angles: Array) -> A
 def _angle_conversion(code: str, unit: str, is_by_axis: bool, usual: Sequence[str]) -> Conversion:
     """`is_by_axis` takes the columns as the turns about x, y and z, in whichever order the code has them."""
     if code == "rotvec":
-        return Conversion(
-            f"a rotation vector in {unit}",
-            partial(_from_angles, code, [0, 1, 2], unit),
-            code in usual,
-            "--rotation rotvec",
-        )
+        return Conversion(f"a rotation vector in {unit}", partial(_from_angles, code, [0, 1, 2], unit), code in usual)
     order = ["xyz".index(axis) for axis in code[1:]] if is_by_axis else [0, 1, 2]
     axes = f"the {'fixed' if code[0] == 's' else 'moving'} {', '.join(code[1:])}"
     words = f"Euler angles {code} (about {axes}) in {unit}"
-    return Conversion(words, partial(_from_angles, code, order, unit), code in usual, f"--rotation {code}")
+    return Conversion(words, partial(_from_angles, code, order, unit), code in usual)
 
 
 def _of_angles(names: tuple[str, ...], asked: str | None, units: Sequence[str]) -> list[Conversion]:
@@ -50,17 +46,13 @@ def _of_angles(names: tuple[str, ...], asked: str | None, units: Sequence[str]) 
         return [
             _angle_conversion(asked, unit, is_named_for_axes and len(set(asked[1:])) == 3, [asked]) for unit in units
         ]
-    conversions = [_angle_conversion(code, unit, False, usual) for unit in units for code in (*CODES, "rotvec")]
     if not is_named_for_axes:
-        return conversions
+        return [_angle_conversion(code, unit, False, usual) for unit in units for code in (*CODES, "rotvec")]
     # The headings may be true to the axes, or may have been typed over angles that come in another order.
     by_axis = [_angle_conversion(code, unit, True, usual) for unit in units for code in (*_SIX_ORDERS, "rotvec")]
-    in_column_order = [
-        Conversion(f"{each.words}, in the order of the columns, whatever their names", each.convert, False)
-        for each in conversions
-        if each.option.split()[1] not in ("sxyz", "rxyz", "rotvec")
-    ]
-    return by_axis + in_column_order
+    other_codes = [code for code in CODES if code[1:] != "xyz"]
+    by_column = [_angle_conversion(code, unit, False, ()) for unit in units for code in other_codes]
+    return by_axis + [replace(each, words=f"{each.words}, whatever the columns' names") for each in by_column]
 
 
 def _from_quaternion(order: Sequence[int], values: Array) -> Array:
@@ -75,12 +67,7 @@ def _of_quaternion(columns: Sequence[int], asked: str | None) -> list[Conversion
     if asked and asked not in orders:
         raise KinematicsError(unknown("--rotation for a quaternion", asked, (*orders, "none")))
     return [
-        Conversion(
-            f"a quaternion in the order {' '.join(name)}",
-            partial(_from_quaternion, order),
-            order == as_headed,
-            f"--rotation {name}",
-        )
+        Conversion(f"a quaternion in the order {' '.join(name)}", partial(_from_quaternion, order), order == as_headed)
         for name, order in orders.items()
         if asked in (None, name)
     ]
@@ -110,7 +97,8 @@ def rotation_conversions(columns: PoseColumns, asked: str | None, units: Sequenc
 def split_transforms(values: Array) -> tuple[Array, Array]:
     """The positions (N, 3) and rotations (N, 9) of 4x4 or 3x4 matrices. The last row shows if they come by columns."""
     matrices = values.reshape(len(values), -1, 4)
-    if values.shape[1] == 16 and np.abs(matrices[:, 3, :3]).max() > 0.0 == np.abs(matrices[:, :3, 3]).max():
+    has_position_in_last_row = values.shape[1] == 16 and matrices[:, 3, :3].any() and not matrices[:, :3, 3].any()
+    if has_position_in_last_row:
         matrices = np.swapaxes(matrices, 1, 2)
     return matrices[:, :3, 3], matrices[:, :3, :3].reshape(-1, 9)
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median_high
 
 import numpy as np
 
@@ -27,7 +28,8 @@ _LINES_TO_JUDGE_BY = 200
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _PLAIN_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
-# A cell that starts as a number does, as `-0,5`, `12 mm` and `pi/2` do. It has no delimiter in it.
+# One number, as `-0,5`, `1 200`, `12 mm` and `pi/2` are. Several that a wrong delimiter left together are not: `1;2`,
+# `1 2`, `1.5,2.5`.
 _NUMBER_LIKE = re.compile(
     r"[-+−–(]*\s*(?:[.,]?[0-9]|pi\b|π)(?:[^\s;|,]|,(?=[0-9]+(?![0-9.]))|\s(?=[^\W\d]|[0-9]{3}\b|°))*"
 )
@@ -49,8 +51,9 @@ class Sheet:
 
     @property
     def width(self) -> int:
-        """How many cells the first row has, without empty ones at its end."""
-        return max(index + 1 for index, cell in enumerate(self.rows[0].cells) if cell)
+        """How many cells most rows have, without empty ones at their ends."""
+        some = self.rows[:_LINES_TO_JUDGE_BY]
+        return median_high(max(index + 1 for index, cell in enumerate(row.cells) if cell) for row in some)
 
 
 def _is_missing(cell: str) -> bool:
@@ -88,12 +91,19 @@ def _delimiter_and_usual_count(lines: list[str]) -> tuple[str, int]:
     return best, counts[best][len(counts[best]) * 3 // 4]
 
 
-def _is_later_row(line: Line, usual_count: int) -> bool:
-    """A row that is cut short or mistyped is still one, so that it is not passed over as a remark."""
-    cells = line.filled
-    if all(_NUMBER_LIKE.match(cell) or _is_missing(cell) for cell in cells):
-        return True
-    return len(cells) == usual_count or (2 * len(cells) > usual_count + 2 and any(map(_NUMBER_LIKE.match, cells)))
+def _is_row(line: Line, delimiter: str, usual_count: int) -> bool:
+    """Whether a line is a sample. One that is cut short or mistyped still is, so that it is not passed over.
+
+    With six numbers to a row, `1,2,3,,,` and `1,2,3,4,5,oops` are samples, and `Run 2,March` is not.
+    """
+    count = _count_numbers(line, delimiter)
+    has_only_numbers = count > 0 and count + sum(map(_is_missing, line.cells)) == len(line.cells)
+    return has_only_numbers or 2 * count > usual_count
+
+
+def _could_be_a_header(line: Line, sheet: Sheet) -> bool:
+    """The rows below it may then have other columns."""
+    return len(line.filled) >= max(sheet.width - 1, 2) and len(line.cells) <= len(sheet.rows[0].cells) + 1
 
 
 def read_sheet(path: Path) -> Sheet:
@@ -109,13 +119,14 @@ def read_sheet(path: Path) -> Sheet:
         is_comment = _COMMENT.match(lines[line.number - 1]) is not None
         if not any(cell.strip(":- ") for cell in line.cells):
             continue
-        if not sheet.rows:
-            is_row = not is_comment and 2 * _count_numbers(line, delimiter) > usual_count
-            (sheet.rows if is_row else sheet.above).append(line)
-        elif is_comment or any(line.cells == earlier.cells for earlier in sheet.above[-3:]):
-            continue
-        else:
-            (sheet.rows if _is_later_row(line, usual_count) else sheet.unread).append(line)
+        if not is_comment and _is_row(line, delimiter, usual_count):
+            sheet.rows.append(line)
+        elif not sheet.rows:
+            sheet.above.append(line)
+        elif not is_comment and not any(line.cells == earlier.cells for earlier in sheet.above[-3:]):
+            if _could_be_a_header(line, sheet):
+                raise SourceError(line.number, "it is no sample, and not the first header again; mend it or delete it")
+            sheet.unread.append(line)
         if len(sheet.rows) > MAX_SAMPLES:
             raise LimitError(f"it has more than {MAX_SAMPLES} rows", line.number)
     if not sheet.rows:
@@ -139,28 +150,46 @@ def _number(text: str, marks: DecimalMarks) -> tuple[float, str | None]:
     return value.number, "rad" if value.unit == "pi" else value.unit
 
 
+def _cells_of_a_whole_row(sheet: Sheet) -> int:
+    """As far as most rows have numbers. Later cells, such as a remark, may be left off."""
+
+    def cells_to_last_number(row: Line) -> int:
+        return max((index + 1 for index, cell in enumerate(row.cells) if _NUMBER_LIKE.match(cell)), default=0)
+
+    return median_high(map(cells_to_last_number, sheet.rows[:_LINES_TO_JUDGE_BY]))
+
+
+def _unit_of_column(units: set[str | None], label: str) -> str | None:
+    """Bare numbers go with `pi/2`, but not with `90 deg`."""
+    if units == {"rad", None}:
+        return "rad"
+    if len(units) > 1:
+        raise KinematicsError(
+            f"the cells of {quoted(label)} differ in their units: {listed(sorted(unit or 'none' for unit in units))}"
+        )
+    return next(iter(units), None)
+
+
 def read_columns(sheet: Sheet, columns: Sequence[int], labels: Sequence[str]) -> tuple[Array, list[str | None]]:
     """The numbers (rows, columns), and the unit that each column's cells give. `labels` name all of the columns."""
     some = (row.cell(column) for row in sheet.rows[:_LINES_TO_JUDGE_BY] for column in columns)
     marks = DecimalMarks(some, sheet.delimiter)
-    numbers = np.empty((len(sheet.rows), len(columns)))
-    units: list[set[str]] = [set() for _ in columns]
+    numbers, fewest_cells = np.full((len(sheet.rows), len(columns)), np.nan), _cells_of_a_whole_row(sheet)
+    units: list[set[str | None]] = [set() for _ in columns]
     for numbers_of_row, row in zip(numbers, sheet.rows):
         if any(row.cells[len(labels) :]):
             hint = "; is there a decimal comma?" if sheet.delimiter == "," else ""
             raise SourceError(row.number, f"it has {len(row.cells)} cells, and there are {len(labels)} columns{hint}")
-        for index, column in enumerate(columns):
+        # Nothing says which cell a short row lacks, so all its numbers count as missing.
+        for index, column in enumerate(columns if len(row.cells) >= fewest_cells else ()):
             try:
                 numbers_of_row[index], unit = _number(row.cell(column), marks)
             except KinematicsError:
                 with at(row.number, f"column {quoted(labels[column])}"):
                     raise
-            if unit:
+            if unit or abs(numbers_of_row[index]) > 0.0:
                 units[index].add(unit)
-    for column, own in zip(columns, units):
-        if len(own) > 1:
-            raise KinematicsError(f"the column {quoted(labels[column])} has several units: {listed(sorted(own))}")
-    return numbers, [own.pop() if own else None for own in units]
+    return numbers, [_unit_of_column(own, labels[column]) for column, own in zip(columns, units)]
 
 
 def unit_in(text: str) -> str | None:

@@ -74,10 +74,14 @@ class _Recorder:
         if not self.is_ready:
             raise NotYet(f"no joint states come on {self.topic}")
         rest = self._joints.rest(self.names, asked_at)
-        pose = self._transforms.pose(*self._marker, rest.since) if self._marker else None
+        pose = self._transforms.pose(*self._marker, rest) if self._marker else None
         self._names = self.names
         self._file.append(self._names, rest.positions, pose)
         has_moved = not self._last_saved or not np.allclose(rest.positions, self._last_saved, atol=_SAME_POSTURE)
+        if rest.since.stamp and not rest.has_running_clock:
+            print(
+                "warning: the joint states' stamps stand still, so the values may be old", file=sys.stderr, flush=True
+            )
         self._last_saved = rest.positions
         print(
             f"Saved sample {self._file.count}.{'' if has_moved else ' The arm has not moved since the last.'}",
@@ -132,6 +136,8 @@ def record(path: Path, topic: str, marker: tuple[str, str] | None, joints: Seque
     try:
         recorder, executor = _Recorder(file, topic, marker, joints), SingleThreadedExecutor()
         executor.add_node(recorder.node)
+        if file.count:
+            print(f"Adding to {path}. The instrument, the marker or the point must be as they were.")
         print(f"Waiting for {recorder.topic}.", flush=True)
         has_prompted = False
         while keyboard.waiting or not keyboard.has_ended:

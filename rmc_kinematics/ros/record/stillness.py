@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...compute.arrays import Array
+
 # An arm is still if, over this many seconds, no joint spans more than `_JITTER` or drifts by more than `_DRIFT`.
 STILL_SECONDS = 0.5
 # In radians or metres. One step of a hobby servo's encoder is 0.0015 rad.
@@ -30,10 +32,22 @@ class Value(NamedTuple):
 
 
 class Rest(NamedTuple):
-    """The joints' medians while they were still, and the latest of the values with which that time began."""
+    """The joints' medians while they were still, and the latest of the values with which that time began.
+
+    Stamps are of use only if `has_running_clock`. Some drivers send 0, and some never change theirs.
+    """
 
     positions: list[float]
     since: Value
+    has_running_clock: bool
+
+
+def _is_drifting(positions: Array) -> bool:
+    """Whether the two halves of the values differ by more than their flicker explains."""
+    first_half, second_half = np.array_split(positions, 2)
+    # A steady creep has no flicker. The halves' difference has a standard error of 2 noise / sqrt(n).
+    noise = np.diff(positions).std() / math.sqrt(2.0)
+    return abs(first_half.mean() - second_half.mean()) > max(_DRIFT, 3.0 * 2.0 * noise / math.sqrt(len(positions)))
 
 
 class JointHistory:
@@ -68,13 +82,13 @@ class JointHistory:
 
     def rest(self, names: Sequence[str], asked_at: float) -> Rest:
         """Raises `NotYet` unless each of the joints is still, by a value that came after `asked_at`."""
-        medians, beginnings = [], []
+        medians, beginnings, has_running_clock = [], [], True
         for name in names:
             window = self._window(name, asked_at)
             positions = np.array([value.position for value in window])
-            first_half, second_half = np.array_split(positions, 2)
-            if np.ptp(positions) > _JITTER or abs(first_half.mean() - second_half.mean()) > _DRIFT:
+            if np.ptp(positions) > _JITTER or _is_drifting(positions):
                 raise NotYet(f"{name} is moving")
             medians.append(float(np.median(positions)))
             beginnings.append(window[0])
-        return Rest(medians, max(beginnings))
+            has_running_clock &= window[-1].stamp > window[0].stamp
+        return Rest(medians, max(beginnings), has_running_clock)

@@ -9,7 +9,7 @@ from ...compute.arrays import Array
 from ...errors import KinematicsError, unknown
 from ...robot.joint import inverse
 from ..messages import pose_from_msg
-from .stillness import NotYet, Value
+from .stillness import NotYet, Rest
 
 _MOST_FRAMES = 10_000
 # Stamps that differ by more seconds than this are of different clocks, and cannot be compared.
@@ -26,8 +26,19 @@ class _Edge(NamedTuple):
     parent: str
     transform: Any
     stamp: float
+    heard_at: float
     new_at: float
     is_static: bool
+
+
+def _is_out_of_date(edge: _Edge, rest: Rest) -> bool:
+    if edge.is_static:
+        return False
+    if not (rest.has_running_clock and edge.stamp):
+        return edge.heard_at < rest.since.heard_at
+    # A camera's pose comes late, so it may be of a picture that was taken while the arm still moved.
+    is_stamped_before = 0.0 < rest.since.stamp - edge.stamp < _SAME_CLOCK
+    return is_stamped_before or edge.new_at < rest.since.heard_at
 
 
 class LatestTransforms:
@@ -41,7 +52,7 @@ class LatestTransforms:
             if earlier or len(self._by_child) < _MOST_FRAMES:
                 new_at = earlier.new_at if earlier and stamp and earlier.stamp == stamp else now
                 self._by_child[child] = _Edge(
-                    stamped.header.frame_id.lstrip("/"), stamped.transform, stamp, new_at, is_static
+                    stamped.header.frame_id.lstrip("/"), stamped.transform, stamp, now, new_at, is_static
                 )
 
     def _lineage(self, frame: str) -> list[str]:
@@ -54,12 +65,11 @@ class LatestTransforms:
             frames.append(self._by_child[frames[-1]].parent)
         return frames
 
-    def _pose_in_ancestor(self, frames_below: list[str], since: Value) -> Array:
+    def _pose_in_ancestor(self, frames_below: list[str], rest: Rest) -> Array:
         pose = np.eye(4)
         for frame in frames_below:
             edge = self._by_child[frame]
-            is_from_before = 0.0 < since.stamp - edge.stamp < _SAME_CLOCK and edge.stamp
-            if not edge.is_static and (edge.new_at < since.heard_at or is_from_before):
+            if _is_out_of_date(edge, rest):
                 raise NotYet(f"no transform of {frame} has come since the arm stopped; is the marker in view?")
             try:
                 pose = pose_from_msg(edge.transform) @ pose
@@ -67,11 +77,11 @@ class LatestTransforms:
                 raise NotYet(f"the transform of {frame} cannot be used: {error}") from None
         return pose
 
-    def pose(self, parent: str, child: str, since: Value) -> Array:
-        """parent_T_child. Raises `NotYet` unless each transform on the way is static, or later than `since`."""
+    def pose(self, parent: str, child: str, rest: Rest) -> Array:
+        """parent_T_child. Raises `NotYet` unless each transform on the way is static, or from during the `rest`."""
         up, down = self._lineage(parent.lstrip("/")), self._lineage(child.lstrip("/"))
         ancestor = next((frame for frame in up if frame in down), None)
         if ancestor is None:
             raise NotYet(f"TF does not join {parent} and {child}")
-        ancestor_T_parent = self._pose_in_ancestor(up[: up.index(ancestor)], since)
-        return inverse(ancestor_T_parent) @ self._pose_in_ancestor(down[: down.index(ancestor)], since)
+        ancestor_T_parent = self._pose_in_ancestor(up[: up.index(ancestor)], rest)
+        return inverse(ancestor_T_parent) @ self._pose_in_ancestor(down[: down.index(ancestor)], rest)
