@@ -30,9 +30,8 @@ def _errors_on_one_split(arm: MeasuredArm, fitted: np.ndarray, judged: np.ndarra
     """Before, ours, as we state it, figaroh's two, pybotics', and our slips. figaroh does not take touches."""
     frames, result, q = _ours(arm, fitted, "frames"), _ours(arm, fitted, "auto"), arm.q[judged]
     errors = [arm.error(each.predict(q)[:, :3, 3], judged) for each in (frames, result)] + [1000.0 * result.error_after]
-    # The mean length of three normal errors is 1.6 times the noise of each.
-    for noise in (None, result.error_after / 1.6):
-        errors.append(arm.error(by_figaroh(arm, fitted, noise)[0](q), judged) if arm.points is None else np.inf)
+    for method in ("structural", "map"):
+        errors.append(arm.error(by_figaroh(arm, fitted, method)[0](q), judged) if arm.points is None else np.inf)
     return [*errors, arm.error(by_pybotics(arm, fitted, frames)(q), judged), len(result.slips)]
 
 
@@ -79,7 +78,9 @@ def _time_beside_figaroh(arm: MeasuredArm) -> None:
     heading(f"Seconds for 100 samples of the {arm.name}")
     fitted, _ = next(arm.splits(1))
     theirs: list[float] = []
-    ours, _ = side_by_side(lambda: _ours(arm, fitted, "auto"), lambda: theirs.append(by_figaroh(arm, fitted)[1]))
+    ours, _ = side_by_side(
+        lambda: _ours(arm, fitted, "auto"), lambda: theirs.append(by_figaroh(arm, fitted, "structural")[1])
+    )
     line("ours, with cross-validation; figaroh's one fit", ours, median(theirs))
     target("the time over figaroh's", ours / median(theirs), 1.0)
 

@@ -53,9 +53,8 @@ def _within_budget(*arguments: object, **settings: object) -> object:
     return least_squares(*arguments, **{**settings, "max_nfev": 50})
 
 
-def by_figaroh(arm: MeasuredArm, fitted: np.ndarray, noise: float | None = None) -> tuple[Predictor, float]:
-    """By its default method, or with its priors if the `noise` is given. The seconds are those of its fit alone."""
-    estimation = {"method": "map", "noise_std": float(noise)} if noise else {"method": "structural"}
+def by_figaroh(arm: MeasuredArm, fitted: np.ndarray, method: str) -> tuple[Predictor, float]:
+    """`method` is `structural`, its default, or `map`, which has priors. The seconds are those of its fit alone."""
     robot = arm.robot
     # It needs one number for each joint, so none may be continuous.
     urdf = urdf_text(robot).replace('"continuous">', '"revolute"><limit lower="-9" upper="9" effort="0" velocity="0"/>')
@@ -69,7 +68,7 @@ def by_figaroh(arm: MeasuredArm, fitted: np.ndarray, noise: float | None = None)
         task = {
             "kinematics": {"base_frame": "universe", "tool_frame": robot.tip},
             "measurements": {"markers": [{"measurable_dof": [True] * 3 + [False] * 3}]},
-            "parameters": {"calibration_level": "full_params", "estimation": estimation},
+            "parameters": {"calibration_level": "full_params", "estimation": {"method": method}},
             "data": {"source_file": str(data), "number_of_samples": len(fitted)},
         }
         config.write_text(
@@ -78,8 +77,11 @@ def by_figaroh(arm: MeasuredArm, fitted: np.ndarray, noise: float | None = None)
         peer = _Figaroh(SimpleNamespace(model=model, data=model.createData(), q0=pinocchio.neutral(model)), str(config))
         peer.calib_config.update(known_baseframe=False, known_tipframe=False)
         start = time.perf_counter()
-        peer.initialize()
-        with mock.patch.object(base_calibration, "least_squares", _within_budget):
+        with (
+            mock.patch.object(base_calibration, "least_squares", _within_budget),
+            mock.patch("scipy.optimize.least_squares", _within_budget),
+        ):
+            peer.initialize()
             solution, _ = peer.solve_optimisation()
         seconds = time.perf_counter() - start
 

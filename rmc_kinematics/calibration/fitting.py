@@ -19,6 +19,8 @@ from .validation import Progress, Validated, configuration_count, find_outliers,
 LEVELS = ("frames", "zeros", "geometry")
 # `auto` changes the arm only for a gain that passes a paired t-test at this level.
 _CONFIDENCE = 0.995
+# Orientations are clearly worse if their error grows by this factor.
+_CLEARLY_WORSE = 1.15
 # A gain of less than this, in metres, is not worth a change.
 _LEAST_GAIN = 1e-6
 
@@ -102,6 +104,9 @@ def _fit_levels(
 
 
 def _improves(frames: Validated, richer: Validated, samples: Samples, must_be_significant: bool) -> bool:
+    # A modest gain in position that is paid for in orientation is noise that was fitted.
+    if richer.angles.mean() > _CLEARLY_WORSE * frames.angles.mean() and richer.error > 0.5 * frames.error:
+        return False
     gains = frames.distances - richer.distances
     # The degrees of freedom of the t-test. Repeats of a configuration count as one sample.
     freedom = configuration_count(samples.joint_values) - 1
