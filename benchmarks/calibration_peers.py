@@ -21,7 +21,7 @@ import pybotics.optimization
 import pybotics.robot
 import pybotics.tool
 import yaml
-from figaroh.calibration import base_calibration
+from figaroh.calibration import base_calibration, estimation
 from figaroh.calibration.base_calibration import BaseCalibration
 from figaroh.calibration.calibration_tools import calc_updated_fkm
 from scipy.optimize import least_squares
@@ -79,7 +79,7 @@ def by_figaroh(arm: MeasuredArm, fitted: np.ndarray, method: str) -> tuple[Predi
         start = time.perf_counter()
         with (
             mock.patch.object(base_calibration, "least_squares", _within_budget),
-            mock.patch("scipy.optimize.least_squares", _within_budget),
+            mock.patch.object(estimation, "least_squares", _within_budget),
         ):
             peer.initialize()
             solution, _ = peer.solve_optimisation()
