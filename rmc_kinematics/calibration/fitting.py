@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 from ..compute.arrays import Indices
 from ..errors import KinematicsError
 from .geometry import Parameter
-from .identifiability import determined_parameters, independent_parameters, information_of
+from .identifiability import BARELY, WELL, determined_parameters, independent_parameters, information_of
 from .judging import frame_unknowns
 from .model import FRAMES_OF, Estimate, Model
 from .samples import EQUATIONS_EACH, Samples
@@ -71,25 +71,22 @@ def require_enough(samples: Samples, parameters: list[Parameter], what: str) -> 
         )
 
 
-def _rough_fit(
-    model: Model, samples: Samples, wanted: list[Parameter], start: Estimate
-) -> tuple[Estimate, list[Parameter]]:
-    """A fit of all the `wanted` parameters. It shows the noise, and so which of them are determined."""
-    estimate = fit(model, samples, wanted, start)
-    return estimate, determined_parameters(model, wanted, information_of(model, samples, wanted, estimate))
-
-
 def fit_everything(model: Model, samples: Samples, point_count: int) -> tuple[Estimate, list[Parameter]]:
-    """The whole geometry, with no cross-validation, and the parameters that are determined."""
+    """The whole geometry, with no cross-validation, and the parameters that are well determined."""
     wanted = _parameters_by_level(model, samples.kind)["geometry"]
-    return _rough_fit(model, samples, wanted, model.first_estimate(samples, point_count))
+    estimate = fit(model, samples, wanted, model.first_estimate(samples, point_count))
+    return estimate, determined_parameters(model, wanted, information_of(model, samples, wanted, estimate))
 
 
 def _fit_level(
     model: Model, samples: Samples, wanted: list[Parameter], start: Estimate, title: str, report: Progress
 ) -> Validated:
+    """A first fit of all the `wanted` parameters shows the noise, and so which of them are determined."""
     report(title)
-    rough, determined = _rough_fit(model, samples, wanted, start)
+    rough = fit(model, samples, wanted, start)
+    # Touches agree better the smaller the arm is, so a size that is barely determined would shrink.
+    how = WELL if samples.kind == "touches" else BARELY
+    determined = determined_parameters(model, wanted, information_of(model, samples, wanted, rough), how)
     return validate(model, samples, determined, rough, lambda step: report(f"{title}, {step}"))
 
 

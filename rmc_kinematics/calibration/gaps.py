@@ -93,14 +93,18 @@ def _remedy(parameter: Parameter, arm: Arm, samples: Samples, shares: dict[str, 
 def undetermined_sentences(model: Model, fitted: Fitted, q: Array) -> Iterator[str]:
     """For the richest fit that was tried, one for each remedy."""
     level, arm = list(fitted.tried)[-1], model.arm
+    free, estimate = fitted.tried[level].free, fitted.tried[level].estimate
+    well_determined = determined_parameters(model, free, information_of(model, fitted.samples, free, estimate))
     wanted = dict.fromkeys([*FRAMES_OF[fitted.samples.kind], *fitted.wanted[level]])
-    undetermined = [parameter for parameter in wanted if parameter not in fitted.tried[level].free]
-    if not undetermined:
+    doubtful = [parameter for parameter in wanted if parameter not in well_determined]
+    if not doubtful:
         return
     within_reach, shares = _determined_by_wider_samples(model, fitted, level), covered_shares(arm, q)
-    by_remedy: dict[str, list[str]] = {}
-    for parameter in undetermined:
+    names: dict[tuple[str, str], list[str]] = {}
+    for parameter in doubtful:
+        is_fitted = parameter in fitted.chosen.free
+        state = "Barely determined, and held near nominal" if is_fitted else "Not determined, and left nominal"
         remedy = _remedy(parameter, arm, fitted.samples, shares, parameter in within_reach)
-        by_remedy.setdefault(remedy, []).append(parameter_words(parameter, arm))
-    for remedy, names in by_remedy.items():
-        yield f"Not determined, and left nominal: {listed(dict.fromkeys(names))}. {remedy}"
+        names.setdefault((state, remedy), []).append(parameter_words(parameter, arm))
+    for (state, remedy), own in names.items():
+        yield f"{state}: {listed(dict.fromkeys(own))}. {remedy}"

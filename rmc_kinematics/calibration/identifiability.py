@@ -14,8 +14,10 @@ from .solver import LeastSquares
 # A parameter is redundant if others can imitate all but this share of its effect. It is not tiny, so that axes which
 # a calibration has left a little off parallel still count as parallel.
 _REDUNDANT_SHARE = 0.03
-# A parameter is undetermined if the data leave it this many times as unsure as it was known beforehand to be.
-_UNSURE_FACTOR = 3.0
+# A parameter is well determined unless the data leave it this many times as unsure as it usually is beforehand.
+WELL = 3.0
+# Up to this many times, it is barely determined. Its prior holds it, and a fit still gains by it: 5% on a Talos.
+BARELY = 30.0
 # For a frame or a slip, nothing is known beforehand. It is undetermined if it is this unsure, in radians or arm sizes.
 _UNSURE_FRAME = 0.2
 # Of lengths that stand in for each other, one that the table has is changed, and not one that is 0 in it.
@@ -95,11 +97,13 @@ def information_of(model: Model, samples: Samples, parameters: Sequence[Paramete
     return information[own, own]
 
 
-def determined_parameters(model: Model, parameters: Sequence[Parameter], information: Array) -> list[Parameter]:
-    """Those of the `parameters` that the `information` determines."""
+def determined_parameters(
+    model: Model, parameters: Sequence[Parameter], information: Array, how: float = WELL
+) -> list[Parameter]:
+    """Those of the `parameters` that the `information` determines, `WELL` or at least `BARELY`."""
     indices = model.indices(parameters)
     of_frames = _UNSURE_FRAME * np.where(model.product.is_angle, 1.0, model.arm.size)
-    largest_deviations = np.where(model.is_wide, of_frames, _UNSURE_FACTOR * model.usual_errors)[indices]
+    largest_deviations = np.where(model.is_wide, of_frames, how * model.usual_errors)[indices]
     # Exact data have all but infinite information, of which rounding leaves a little in every direction.
     least = np.maximum(largest_deviations**-2.0, 1e-10 * np.diag(information))
     return _select(model, parameters, information, least)

@@ -6,6 +6,7 @@ things are estimated again: the noise, Cauchy weights w that take the pull from 
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -25,66 +26,119 @@ _LEAST_NOISE = 1e-10
 _SPACING_WEIGHT = 100.0
 # The rounds end when the noise falls by less than this share.
 _SETTLED = 0.05
+# The degrees of freedom of the priors. Tails as heavy as Student's t with 3 let one part be much worse than the rest.
+_PRIOR_FREEDOM = 3.0
 _MOST_ROUNDS = 10
+# So many samples at a time stay in the processor's cache. With all at once, 20,000 took twice as long for each.
+_CHUNK = 250
 # Near the solution a round takes 2 to 4. More are spent only on a model that cannot fit.
 _MOST_EVALUATIONS = 15
 
 
-class LeastSquares:
-    """The weighted residuals and their Jacobian. The unknowns are the `free` parameters, and then the fixed points.
+class Rows(NamedTuple):
+    """The blocks of [J r]: each row has a residual's derivatives by the unknowns, and then the residual."""
 
-    The rows are the samples' positions, their orientations if they have any, the spacings, and the priors.
+    positions: Array
+    angles: Array
+    spacings: Array
+    priors: Array
+
+
+class _Chunk(NamedTuple):
+    """Some of the samples, with what stays the same for them through a round."""
+
+    samples: Samples
+    joint_poses: Array
+    position_weights: Array
+    angle_weights: Array
+
+
+class LeastSquares:
+    """The weighted residuals r and their Jacobian J. The unknowns are the `free` parameters, then the fixed points.
+
+    SciPy needs only J^T J, J^T r and |r|. So the samples' rows of [J r] are replaced by their triangular QR factor,
+    which has the same three. That is done chunk by chunk, which keeps the time linear in the number of samples.
     """
 
     def __init__(self, model: Model, samples: Samples, free: Sequence[Parameter], estimate: Estimate) -> None:
-        self._model, self._samples, self._estimate = model, samples, estimate
+        self._model, self._spacing, self._estimate = model, samples.spacing, estimate
         self._free = model.indices(free)
-        self._joint_poses = model.product.joint_poses(samples.joint_values)
-        distances, angles = model.errors(samples, estimate)
-        self._position_weights = _row_weights(distances, estimate.position_noise)
-        self._angle_weights = _row_weights(angles, estimate.angle_noise)
-        self._spacing_weight = _SPACING_WEIGHT / estimate.position_noise
+        self._chunks = []
+        for first in range(0, len(samples), _CHUNK):
+            some = samples.subset(np.arange(first, min(first + _CHUNK, len(samples))))
+            joint_poses = model.product.joint_poses(some.joint_values)
+            poses = model.product.evaluate(joint_poses, estimate.changes).poses
+            distances, angles = some.errors(poses, estimate.fixed_points)
+            weights = _row_weights(distances, estimate.position_noise), _row_weights(angles, estimate.angle_noise)
+            self._chunks.append(_Chunk(some, joint_poses, *weights))
         self.start = np.concatenate([estimate.changes[self._free], estimate.fixed_points.ravel()])
+        self._latest: tuple[Array, Rows] | None = None
 
     def estimate_at(self, unknowns: Array) -> Estimate:
         changes = self._estimate.changes.copy()
         changes[self._free] = unknowns[: len(self._free)]
-        return replace(self._estimate, changes=changes, fixed_points=unknowns[len(self._free) :].reshape(-1, 3))
+        return replace(self._estimate, changes=changes, fixed_points=unknowns[len(self._free) :].reshape(-1, 3).copy())
 
-    def residuals(self, unknowns: Array) -> Array:
-        estimate, samples = self.estimate_at(unknowns), self._samples
-        points = estimate.fixed_points
-        poses = self._model.product.evaluate(self._joint_poses, estimate.changes).poses
-        predicted, measured = samples.compared_points(poses, points)
-        rows = [((predicted - measured) * self._position_weights[:, None]).ravel()]
-        if samples.rotations is not None:
-            rows.append((samples.rotation_errors(poses) * self._angle_weights[:, None]).ravel())
-        for (first, second), distance in samples.spacing.items():
-            excess = np.linalg.norm(points[first] - points[second]) - distance
-            rows.append(np.array([self._spacing_weight * excess]))
-        rows.append(((estimate.changes - self._model.prior_centres) / estimate.prior_widths)[self._free])
-        return np.concatenate(rows)
+    def _sample_rows(self, chunk: _Chunk, estimate: Estimate) -> tuple[Array, Array]:
+        """[J r] for the positions, and for the orientations, of which there may be none.
 
-    def jacobian(self, unknowns: Array) -> Array:
-        """A rotation vector's derivative is taken as the angular velocity. The cost's gradient is exact even so."""
-        estimate, samples, product = self.estimate_at(unknowns), self._samples, self._model.product
-        points, count = estimate.fixed_points, len(samples)
-        evaluation = product.evaluate(self._joint_poses, estimate.changes, with_axes=True)
-        linear, angular = product.jacobians(evaluation, samples.compared_points(evaluation.poses, points)[0])
+        A rotation vector's derivative is taken as the angular velocity. The cost's gradient is exact even so.
+        """
+        samples, product, points = chunk.samples, self._model.product, estimate.fixed_points
+        count, width = len(samples), len(self.start) + 1
+        evaluation = product.evaluate(chunk.joint_poses, estimate.changes, with_axes=True)
+        predicted, measured = samples.compared_points(evaluation.poses, points)
+        linear, angular = product.jacobians(evaluation, predicted)
         by_points = np.zeros((count, 3, *points.shape))
         if samples.touched is not None:
             by_points[np.arange(count), :, samples.touched, :] = -np.eye(3)
-        by_unknowns = np.concatenate([linear[:, :, self._free], by_points.reshape(count, 3, -1)], axis=2)
-        rows = [(by_unknowns * self._position_weights[:, None, None]).reshape(3 * count, -1)]
-        if samples.rotations is not None:
-            rows.append((angular[:, :, self._free] * self._angle_weights[:, None, None]).reshape(3 * count, -1))
-        for first, second in samples.spacing:
-            between, by_each_point = points[first] - points[second], np.zeros(points.shape)
-            by_each_point[first] = self._spacing_weight * between / max(float(np.linalg.norm(between)), _LEAST_NOISE)
-            by_each_point[second] = -by_each_point[first]
-            rows.append(np.append(np.zeros(len(self._free)), by_each_point)[None])
-        rows.append(np.eye(len(self._free), len(unknowns)) / estimate.prior_widths[self._free, None])
-        return np.concatenate(rows)
+        columns = [linear[:, :, self._free], by_points.reshape(count, 3, -1), (predicted - measured)[:, :, None]]
+        of_positions = (np.concatenate(columns, axis=2) * chunk.position_weights[:, None, None]).reshape(-1, width)
+        if samples.rotations is None:
+            return of_positions, np.empty((0, width))
+        columns = [angular[:, :, self._free], samples.rotation_errors(evaluation.poses)[:, :, None]]
+        return of_positions, (np.concatenate(columns, axis=2) * chunk.angle_weights[:, None, None]).reshape(-1, width)
+
+    def _spacing_rows(self, points: Array) -> Array:
+        """r = |first point - second point| - spacing."""
+        rows = np.zeros((len(self._spacing), len(self.start) + 1))
+        for row, ((first, second), spacing) in zip(rows, self._spacing.items()):
+            distance = max(float(np.linalg.norm(points[first] - points[second])), _LEAST_NOISE)
+            by_points = np.zeros(points.shape)
+            by_points[first] = (points[first] - points[second]) / distance
+            by_points[second] = -by_points[first]
+            row[len(self._free) :] = *by_points.ravel(), distance - spacing
+        return rows * _SPACING_WEIGHT / self._estimate.position_noise
+
+    def _prior_rows(self, changes: Array) -> Array:
+        """r = (change - centre) / width."""
+        rows = np.eye(len(self._free), len(self.start) + 1)
+        rows[:, -1] = (changes - self._model.prior_centres)[self._free]
+        return rows / self._estimate.prior_widths[self._free, None]
+
+    def rows(self, unknowns: Array) -> Rows:
+        """SciPy asks for r and then for J at the same unknowns, so the latest are kept."""
+        if self._latest is None or not np.array_equal(self._latest[0], unknowns):
+            estimate = self.estimate_at(unknowns)
+            positions = angles = np.empty((0, len(unknowns) + 1))
+            for chunk in self._chunks:
+                more_positions, more_angles = self._sample_rows(chunk, estimate)
+                positions, angles = _compressed(positions, more_positions), _compressed(angles, more_angles)
+            rows = Rows(
+                positions, angles, self._spacing_rows(estimate.fixed_points), self._prior_rows(estimate.changes)
+            )
+            self._latest = unknowns.copy(), rows
+        return self._latest[1]
+
+    def residuals(self, unknowns: Array) -> Array:
+        return np.concatenate([block[:, -1] for block in self.rows(unknowns)])
+
+    def jacobian(self, unknowns: Array) -> Array:
+        return np.concatenate([block[:, :-1] for block in self.rows(unknowns)])
+
+
+def _compressed(rows: Array, more_rows: Array) -> Array:
+    return np.linalg.qr(np.concatenate([rows, more_rows]), mode="r") if len(more_rows) else rows
 
 
 def _row_weights(errors: Array, noise: float) -> Array:
@@ -111,7 +165,8 @@ def _prior_widths(model: Model, estimate: Estimate, free: list[int], variances: 
     """Widths that suit this arm, whether it is ground steel or printed plastic: MacKay's evidence rule.
 
     For each of zeros, other angles and lengths, width^2 = (sum of change^2) / (how many of them the data determine).
-    One more parameter with the usual error is counted in, which steadies a small group.
+    One more parameter with the usual error is counted in, which steadies a small group. Each parameter's
+    own width is then a weighted mean of its group's and of its own change.
     """
     determined = np.zeros(len(model.parameters))
     determined[free] = np.clip(1.0 - variances / estimate.prior_widths[free] ** 2, 0.0, 1.0)
@@ -120,7 +175,9 @@ def _prior_widths(model: Model, estimate: Estimate, free: list[int], variances: 
     is_angle, widths = model.product.is_angle, model.prior_widths.copy()
     for kind in (is_joint_zero, ~is_joint_zero & is_angle, ~is_joint_zero & ~is_angle):
         group = kind & ~model.is_wide
-        widths[group] *= np.sqrt((squares[group].sum() + 1.0) / (determined[group].sum() + 1.0))
+        shared = (squares[group].sum() + 1.0) / (determined[group].sum() + 1.0)
+        own = (squares[group] + _PRIOR_FREEDOM * shared) / (determined[group] + _PRIOR_FREEDOM)
+        widths[group] *= np.sqrt(own)
     return widths
 
 
@@ -135,18 +192,18 @@ def _one_round(model: Model, samples: Samples, free: Sequence[Parameter], estima
         ftol=1e-3,
         max_nfev=_MOST_EVALUATIONS,
     )
-    estimate, covariance, rows = problem.estimate_at(solution.x), _covariance(solution.jac), 3 * len(samples)
+    estimate, rows = problem.estimate_at(solution.x), problem.rows(solution.x)
+    covariance = _covariance(problem.jacobian(solution.x))
     distances, angles = model.errors(samples, estimate)
 
-    def fitted_numbers(jacobian: Array) -> float:
+    def fitted_numbers(block: Array) -> float:
         """The trace of the hat matrix over these rows."""
-        return float(np.sum(covariance * (jacobian.T @ jacobian)))
+        return float(np.sum(covariance * (block[:, :-1].T @ block[:, :-1])))
 
-    used_by_angles = 0.0 if samples.rotations is None else fitted_numbers(solution.jac[rows : 2 * rows])
     return replace(
         estimate,
-        position_noise=_noise(distances, fitted_numbers(solution.jac[:rows])),
-        angle_noise=_noise(angles, used_by_angles),
+        position_noise=_noise(distances, fitted_numbers(rows.positions)),
+        angle_noise=_noise(angles, fitted_numbers(rows.angles)),
         prior_widths=_prior_widths(model, estimate, model.indices(free), np.diag(covariance)[: len(free)]),
     )
 

@@ -71,6 +71,13 @@ def error_words(validated: Validated, kind: str) -> str:
     return millimetres(validated.error) + angle
 
 
+def _are_frames_plain(findings: Findings) -> bool:
+    """Whether the measurements are of the tip itself, in the base frame. Only then does FK give the same numbers."""
+    model, estimate = findings.model, findings.fitted.chosen.estimate
+    differences = np.abs(np.array([model.world_T_base(estimate), model.tip_T_marker(estimate)]) - np.eye(4))
+    return bool(differences[:, :3, :3].max() < _ON_AXIS and differences[:, :3, 3].max() < _ON_AXIS * model.arm.size)
+
+
 def _headline(findings: Findings) -> str:
     fitted, arm = findings.fitted, findings.model.arm
     before, after = (error_words(each, fitted.samples.kind) for each in (findings.before, fitted.chosen))
@@ -82,7 +89,8 @@ def _headline(findings: Findings) -> str:
     subject = "The table" if calibrated_table(arm.robot) else "The robot"
     mean_angle = float(fitted.chosen.angles.mean())
     if fitted.chosen.error / arm.size < _MATCHING_SHARE and mean_angle < 4.0 * _MATCHING_SHARE:
-        return f"{subject} matches the measurements: the error is {after}. The arm was not changed."
+        proviso = "" if _are_frames_plain(findings) else ", with the frames given below"
+        return f"{subject} matches the measurements{proviso}: the error is {after}. The arm was not changed."
     return f"{subject} is off by {after}. The arm was not changed."
 
 
@@ -91,6 +99,8 @@ def _method(findings: Findings) -> Iterator[str]:
     samples = f"{len(fitted.samples)} {fitted.samples.kind}"
     largest = millimetres(float(fitted.chosen.distances.max()))
     yield f"That is the mean over {samples}, each left out of the fit that predicted it. The largest is {largest}."
+    if fitted.samples.kind == "touches":
+        yield "It is how well the touches of a point agree. Away from these points, the arm may be off by more."
     others = [level for level in fitted.tried if level != "frames"]
     if fitted.level == "frames" and others:
         errors = " and ".join(f"the {level} gave {millimetres(fitted.tried[level].error)}" for level in others)

@@ -137,6 +137,7 @@ def test_slips_from_positions_and_from_touches(rng):
 def test_the_first_and_last_zeros_are_reported_but_stay_in_the_frames(rng):
     result = from_pendant(with_cell(0, 3, np.pi / 2, with_cell(5, 2, 0.02)), rng)
     assert result.slips == []
+    assert result.message.startswith("The table matches the measurements, with the frames given below")
     assert "as on a pendant, then joint 1's zero is off by 90 degrees" in result.message
     assert "joint 6's offset along its axis is off by 20 mm" in result.message
 

@@ -44,27 +44,28 @@ def touching(real, points, rng, each, noise=0.0):
 
 
 @pytest.mark.parametrize("kind", ["poses", "inverse", "positions", "touches"])
-def test_the_jacobian_against_finite_differences(kind, rng, write):
+def test_the_gradient_against_finite_differences(kind, rng, write):
     arm = Arm(rk.load_robot(write("a.urdf", GRIPPER)) if kind != "poses" else rk.load_robot("scara"))
     model = Model(arm, any_pose(rng, 1), any_pose(rng, 0.1), {}, [])
     changes, q = rng.normal(0, 0.2, len(model.parameters)), rng.normal(size=(6, len(arm.joints)))
-    poses = model.predict(q, changes)
+    poses = with_noise(model.predict(q, changes), rng, 0.1, 0.2)
     samples = {
-        "poses": Samples(q, poses[:, :3, 3] + 0.01, poses[:, :3, :3]),
-        "inverse": Samples(q, poses[:, :3, 3] + 0.01, poses[:, :3, :3], is_inverse=True),
-        "positions": Samples(q, poses[:, :3, 3] + 0.01),
+        "poses": Samples(q, poses[:, :3, 3], poses[:, :3, :3]),
+        "inverse": Samples(q, poses[:, :3, 3], poses[:, :3, :3], is_inverse=True),
+        "positions": Samples(q, poses[:, :3, 3]),
         "touches": Samples(q, touched=np.arange(6) % 2, spacing={(0, 1): 0.1}),
     }[kind]
     start = model.first_estimate(samples, 2 * (kind == "touches"))
     problem = LeastSquares(
-        model, samples, model.parameters, replace(start, changes=changes, position_noise=1, angle_noise=1)
+        model,
+        samples,
+        model.parameters,
+        replace(start, changes=changes, position_noise=1, angle_noise=1, prior_widths=1 + 0 * changes),
     )
     x, steps = problem.start, 1e-6 * np.eye(len(problem.start))
-    close(
-        problem.jacobian(x),
-        np.transpose([problem.residuals(x + h) - problem.residuals(x - h) for h in steps]) / 2e-6,
-        1e-6,
-    )
+    differences = [np.sum(problem.residuals(x + h) ** 2) - np.sum(problem.residuals(x - h) ** 2) for h in steps]
+    gradient = 2 * problem.jacobian(x).T @ problem.residuals(x)
+    close(gradient, np.array(differences) / 2e-6, 1e-7 * np.abs(gradient).max())
 
 
 @pytest.mark.parametrize("name", ARMS)
