@@ -88,15 +88,17 @@ def _time_beside_figaroh(arm: MeasuredArm) -> None:
 def _growth() -> None:
     heading("Seconds for more poses, of a simulated UR5e")
     rng, nominal = np.random.default_rng(0), _SIMULATION["ARMS"]["ur5e"]
-    real, seconds = nominal.as_built(rng).mounted(rng), {}
-    for count in (200, 2000, 20_000):
-        q = real.configurations(rng, count)
-        poses = _SIMULATION["with_noise"](real.poses(q), rng, 1e-4, 1e-3)
-        seconds[count] = side_by_side(lambda q=q, poses=poses: rk.calibrate(nominal.robot(), q, poses=poses), rounds=2)[
-            0
-        ]
-        line(f"{count} poses", seconds[count])
-    target("the time for each sample, at 20,000 over 2,000", seconds[20_000] / seconds[2000] / 10.0, 1.25)
+    real, robot = nominal.as_built(rng).mounted(rng), nominal.robot()
+    q = real.configurations(rng, 20_000)
+    poses = _SIMULATION["with_noise"](real.poses(q), rng, 1e-4, 1e-3)
+
+    def in_parts(count: int) -> None:
+        for part in np.split(np.arange(len(q)), count):
+            rk.calibrate(robot, q[part], poses=poses[part])
+
+    in_ten, at_once = side_by_side(lambda: in_parts(10), lambda: in_parts(1), rounds=3)
+    line("2,000 poses; 20,000 poses", in_ten / 10.0, at_once)
+    target("the time for each sample, at 20,000 over 2,000", at_once / in_ten, 1.25)
 
 
 def _simulated_case(seed: int, has_slips: bool) -> tuple[bool, bool]:

@@ -138,7 +138,7 @@ class LeastSquares:
 
 
 def _compressed(rows: Array, more_rows: Array) -> Array:
-    return np.linalg.qr(np.concatenate([rows, more_rows]), mode="r") if len(more_rows) else rows
+    return np.asarray(np.linalg.qr(np.concatenate([rows, more_rows]), mode="r")) if len(more_rows) else rows
 
 
 def _row_weights(errors: Array, noise: float) -> Array:
