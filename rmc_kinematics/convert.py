@@ -19,7 +19,7 @@ from .formats.urdf.editing import edited_urdf
 from .formats.urdf.reader import read_urdf
 from .load import PathLike, as_path, issue_warnings, read_source, read_text
 from .robot.derive import derive_table
-from .robot.dh import Table
+from .robot.dh import Table, Tool
 from .robot.joint import IDENTITY, Joint
 from .robot.model import Robot, table_of, tree_of
 from .robot.survey import frame_poses, sample_configurations
@@ -53,6 +53,12 @@ def _is_one_linkage(robot: Robot) -> bool:
     return any(joint.mimic for joint in moving) and motors == set(robot.joint_names)
 
 
+def _is_beyond_tip(robot: Robot, frame: str) -> bool:
+    """Whether a frame is fixed to the tip, further out."""
+    to_tip, from_tip = tree_of(robot).path(robot.tip, frame)
+    return not to_tip and bool(from_tip) and not any(joint.moves for joint in from_tip)
+
+
 def _kept_frames(source: Source, kind: str, chain_only: bool) -> list[str]:
     """The frames besides the tip that must come through with their names and poses."""
     tree = tree_of(source.robot)
@@ -67,6 +73,8 @@ def _kept_frames(source: Source, kind: str, chain_only: bool) -> list[str]:
         # A table has no branches, so of its fixed frames it can keep those after the last joint.
         carrying = {joint.parent for moving in tree.joints if moving.moves for joint in tree.lineage(moving.child)}
         fixed = [frame for frame in fixed if frame not in carrying]
+        # Its tip is its last row, so it cannot keep a frame beyond that, such as a calibration's marker.
+        return [frame for frame in (*fixed, *tree.leaves) if not _is_beyond_tip(source.robot, frame)]
     return [*fixed, *tree.leaves]
 
 
@@ -136,12 +144,18 @@ def write_source(source: Source, path: Path, convention: str | None, chain_only:
     return notes
 
 
-def write_calibrated(original: Source, corrected: Robot, path: Path, overwrite: bool) -> list[str]:
-    """Write a corrected robot in the terms of its original: the same table, or the same URDF text. Returns notes."""
-    table = table_of(corrected)
-    urdf = edited_urdf(original.urdf, original.robot, corrected) if original.urdf else None
-    source = Source(corrected, table, urdf)
-    notes = write_source(source, path, table.convention if table else None, False, overwrite)
+def write_calibrated(original: Source, corrected: Robot, marker: str, path: Path, overwrite: bool) -> list[str]:
+    """Write a corrected robot in the terms of its original: the same table, or the same URDF text. Returns notes.
+
+    Of a URDF that is to be written as YAML, that leaves the chain to the tip, with the frame `marker`.
+    """
+    table, urdf = table_of(corrected), None
+    if original.urdf and written_format(path) == "urdf":
+        urdf = edited_urdf(original.urdf, original.robot, corrected)
+    elif table is None:
+        marker_frame = Tool(marker, corrected.fk(corrected.neutral, marker, corrected.tip), corrected.tip)
+        table = replace(derive_table(corrected, "modified"), frames=(marker_frame,))
+    notes = write_source(Source(corrected, table, urdf), path, table.convention if table else None, False, overwrite)
     if original.values:
         notes.append(f"these symbols are written as their numbers: {listed(original.values)}")
     return notes

@@ -128,7 +128,7 @@ def _run(arguments: argparse.Namespace) -> None:
         print(result.message)
         if measurements.touched is None:
             print(f"To publish the measurements' frame: {_static_transform_command(result)}")
-    notes = write_calibrated(source, result.robot, output, arguments.force) if output else []
+    notes = write_calibrated(source, result.robot, result.marker_frame, output, arguments.force) if output else []
     if picture:
         from ..show.error_plot import error_figure
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import yaml
 from scipy.spatial.transform import Rotation
-from support import DATA, ROOT, close, dh_matrix, pose_of, shift, turn
+from support import DATA, GRIPPER, ROOT, close, configurations, dh_matrix, pose_of, shift, turn
 from support.simulated_arm import ARMS, mean_distance, with_noise
 
 import rmc_kinematics as rk
@@ -327,6 +327,16 @@ def test_a_urdf_changes_only_in_its_origins(has_slips, rmc, write, rng, tmp_path
     assert changed == {("joint", tag) for tag in (["origin", "axis", "child"] if has_slips else ["origin"])}
 
 
+def test_a_branched_urdf_can_be_written_as_yaml(rmc, write, rng, tmp_path):
+    path = write("a.urdf", GRIPPER)
+    robot = rk.load_robot(path)
+    q = configurations(robot, rng, 8)
+    poses = robot.fk(q) @ shift(z=0.1)
+    samples = write("a.csv", pose_text(q, poses, ",".join(robot.joint_names)))
+    assert "left_tip" in rmc("calibrate", path, samples, "-o", tmp_path / "out.yaml")
+    close(rk.load_robot(tmp_path / "out.yaml").fk(q[:, :3], "marker"), poses, 1e-7)
+
+
 def test_nothing_is_overwritten(rmc, write, tmp_path):
     robot, samples = write("arm.yaml", (ROOT / "config/robots/ur5e.yaml").read_text()), write("a.csv", PLAIN)
     (tmp_path / "link.yaml").symlink_to(robot)
@@ -391,3 +401,6 @@ def test_the_frozen_file_with_beta_and_frames(rmc, tmp_path):
     for name, convention in (("a.yaml", "standard"), ("b.yaml", "modified"), ("c.urdf", "modified")):
         rk.convert_robot(path, tmp_path / name, convention=convention)
         close(rk.load_robot(tmp_path / name).fk(q, "marker"), marker, 1e-9)
+    # A plain table ends at the tip, and says that the marker is not in it.
+    assert "marker" in rmc("convert", path, tmp_path / "d.csv")
+    close(rk.load_robot(tmp_path / "d.csv").fk(q), rk.load_robot(path).fk(q), 1e-9)
