@@ -1,5 +1,6 @@
 """Running a node as a process: its executor, its signals and its exit status."""
 
+import faulthandler
 import gc
 import inspect
 import os
@@ -22,6 +23,8 @@ from .log import QuietLog
 # The EventsExecutor's plain `spin` burns a core and delivers nothing in some builds, and each timed spin leaks a few
 # bytes. So there are timed spins, but few.
 _SPIN_SECONDS = 3600.0
+# `ros2 launch` waits 5 s after Ctrl-C before it sends a harder signal.
+_SECONDS_TO_STOP = 3.0
 
 
 def new_executor() -> Any:
@@ -104,10 +107,20 @@ def run_node(make: Callable[[], LoggingNode], ros_arguments: Sequence[str]) -> i
         signal.signal(number, lambda *_: None)
     spinner = Spinner(node, lambda error: node.log.internal_error("the executor", error))
     os.read(waiting, 1)
+    _limit_the_time_to_stop()
     if spinner.stop():
         node.destroy_node()
     rclpy.try_shutdown()
     _exit()
+
+
+def _limit_the_time_to_stop() -> None:
+    """End the process even if ROS hangs while it shuts down.
+
+    The timer needs Python's lock, which a stuck call may hold. faulthandler does not, and it says where the call was.
+    """
+    threading.Timer(_SECONDS_TO_STOP, _exit).start()
+    faulthandler.dump_traceback_later(_SECONDS_TO_STOP + 1.0, exit=True)
 
 
 def _exit() -> NoReturn:
