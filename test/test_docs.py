@@ -46,7 +46,12 @@ def test_commands(name, write, tmp_path, monkeypatch):
 
 def test_the_example_verdict(capsys):
     assert main(["calibrate", "ur5e", str(ROOT / "examples" / "pendant.csv")]) == 0
-    assert set(blocks("calibration.md", "text")[1].splitlines()) <= set(capsys.readouterr().out.splitlines())
+    # The fit to the wrong table is so poor that its digits differ between versions of SciPy.
+    shown, printed = (
+        set(re.sub(r"from \d{3} mm and [\d.]+ degrees", "", text).splitlines())
+        for text in (blocks("calibration.md", "text")[1], capsys.readouterr().out)
+    )
+    assert shown <= printed
 
 
 def test_the_example_robot_file(write):

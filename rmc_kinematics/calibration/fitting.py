@@ -87,7 +87,8 @@ def _fit_level(
     # Touches agree better the smaller the arm is, so a size that is barely determined would shrink.
     how = WELL if samples.kind == "touches" else BARELY
     determined = determined_parameters(model, wanted, information_of(model, samples, wanted, rough), how)
-    return validate(model, samples, determined, rough, lambda step: report(f"{title}, {step}"))
+    # Samples that determine nothing are still fitted, so that their refusal can give a figure.
+    return validate(model, samples, determined or wanted, rough, lambda step: report(f"{title}, {step}"))
 
 
 def _fit_levels(
@@ -155,5 +156,8 @@ def fit_robot(model: Model, samples: Samples, point_count: int, asked: str, repo
 
 
 def fit_frames(model: Model, samples: Samples, point_count: int, report: Progress) -> Validated:
-    wanted, start = _parameters_by_level(model, samples.kind)["frames"], model.first_estimate(samples, point_count)
-    return _fit_level(model, samples, wanted, start, "fitting the frames to the robot as given", report)
+    """For a robot with its slips still in it. Its errors are so large that nothing would count as determined, so all
+    of the frames are fitted regardless. Holding any would make the error before look worse than it is.
+    """
+    free, start = _parameters_by_level(model, samples.kind)["frames"], model.first_estimate(samples, point_count)
+    return validate(model, samples, free, start, lambda step: report(f"fitting the robot as given, {step}"))

@@ -87,6 +87,17 @@ def test_random_slips_in_an_arm_with_small_errors_and_unknown_frames(name):
     check_predictions(result, real, rng, 0.004)
 
 
+def test_the_error_before_is_that_of_the_best_frames_even_for_a_table_that_is_far_off(rng):
+    real = replace(
+        rewired((1, 1, -1)), tip_T_marker=rk.make_pose([0.0, 0.0, 0.3]), world_T_base=rk.make_pose([5, 0, 0])
+    )
+    q = real.configurations(rng, 30)
+    as_it_stands = replace(real, wiring=None).poses(q)
+    assert rk.calibrate(UR5E.robot(), q, poses=real.poses(q)).error_before < 1.1 * mean_distance(
+        as_it_stands, real.poses(q)
+    )
+
+
 def test_five_slips_at_once(rng):
     real = with_cell(1, 3, np.pi / 2, with_cell(3, 3, -np.pi / 2, rewired((1, 1, -1), (2, 2, -1), (4, 4, -1))))
     result = from_pendant(real, rng, count=8)
