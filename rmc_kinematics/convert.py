@@ -18,10 +18,9 @@ from .formats.table_writer import table_text
 from .formats.urdf.editing import edited_urdf
 from .formats.urdf.reader import read_urdf
 from .load import PathLike, as_path, issue_warnings, read_source, read_text
-from .robot.derive import derive_table
 from .robot.dh import Table, Tool
 from .robot.joint import IDENTITY, Joint
-from .robot.model import Robot, table_of, tree_of
+from .robot.model import Robot, derive_table, table_of, tree_of
 from .robot.survey import frame_poses, sample_configurations
 from .show.description import generated_urdf
 

@@ -11,9 +11,9 @@ from functools import reduce
 import numpy as np
 
 from ..compute.arrays import Array
-from ..robot.dh import Row, Table, robot_from_table
+from ..robot.dh import Row, Table
 from ..robot.joint import Joint, frame_on_axis
-from ..robot.model import Robot, table_of, tree_of
+from ..robot.model import Robot, robot_from_table, table_of, tree_of
 from ..spatial.poses import make_pose
 
 X, Y, Z = 0, 1, 2

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from ..compute.arrays import Array, as_finite
 from ..errors import KinematicsError, quoted
-from ..robot.dh import Row, Table, Tool, robot_from_table
+from ..robot.dh import Row, Table, Tool
 from ..robot.joint import IDENTITY, UNLIMITED
-from ..robot.model import Robot
+from ..robot.model import Robot, robot_from_table
 from ..spatial.poses import make_pose, split_pose
 from .notation.units import read_choice, to_si
 from .options import read_types

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import KinematicsError
-from ..robot.dh import Row, Table, Tool, robot_from_table
+from ..robot.dh import Row, Table, Tool
 from ..robot.joint import IDENTITY, UNLIMITED
-from ..robot.model import Robot
+from ..robot.model import Robot, robot_from_table
 from .from_arrays import limits_in_si, pose_in_si
 from .notation.units import read_choice, to_si
 

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..compute.arrays import Array
-from ..robot.dh import Row, Table, robot_from_table
+from ..robot.dh import Row, Table
 from ..robot.joint import snap
-from ..robot.model import Robot, tree_of
+from ..robot.model import Robot, robot_from_table, tree_of
 from ..robot.survey import frame_poses, sample_configurations
 from ..spatial.conversions import euler_from_matrix
 from ..spatial.poses import make_pose

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..compute.arrays import Array
 from ..errors import listed
-from ..robot.dh import Table, robot_from_table
+from ..robot.dh import Table
 from ..robot.ik.limits import source_range
 from ..robot.joint import Joint
-from ..robot.model import Robot, tree_of
+from ..robot.model import Robot, robot_from_table, tree_of
 from ..robot.survey import frame_poses, sample_configurations
 from .notation.units import SCALE, number_text
 from .rounding import greatest_difference, rounded_from

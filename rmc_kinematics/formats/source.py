@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..errors import KinematicsError
-from ..robot.dh import Table, robot_from_table
-from ..robot.model import Robot
+from ..robot.dh import Table
+from ..robot.model import Robot, robot_from_table
 from ..robot.tree import JointError
 from .notation.expression import Expression
 from .options import Options

@@ -12,17 +12,18 @@ from ..compute.arrays import Array, as_finite, common_batch, read_only
 from ..errors import KinematicsError, listed
 from . import differential
 from .chain import Chain
+from .dh.columns import DHColumns, dh_columns
+from .dh.derive import table_from_axes
+from .dh.table import Table, joints_of_table
 from .ik.question import DEFAULT_ITERATIONS, EVERYTHING, read_positive, read_settings
 from .ik.result import IKResult
 from .joint import Joint
 from .joint_values import JointValues
 from .locking import locked_joints, read_locks
-from .tree import Tree, check_name
+from .tree import JointError, Tree, check_name
 
 # The solvers are imported on first use, which takes a tenth off the package's import time.
 if TYPE_CHECKING:
-    from .dh import Table
-    from .dh_columns import DHColumns
     from .ik.batch import IKBatch
     from .ik.solver import Solver
     from .motion.cartesian import Trajectory
@@ -46,7 +47,7 @@ class Robot:
     velocity_limits: Array
     neutral: Array
     _tree: Tree
-    _table: "Table | None"
+    _table: Table | None
     # Why `tip`, which nobody chose, may not be the tool. A failed IK repeats it.
     _doubt_of_tip: str
     _chain: Any
@@ -58,7 +59,7 @@ class Robot:
         joints: Sequence[Joint],
         roots: Sequence[str],
         tip: str,
-        table: "Table | None" = None,
+        table: Table | None = None,
         doubt_of_tip: str = "",
     ) -> None:
         check_name(name, "robot")
@@ -113,11 +114,9 @@ class Robot:
         """`revolute`, `continuous` or `prismatic`, for each of `joint_names`."""
         return [joint.kind for joint in self._tree.independent]
 
-    def dh_table(self, convention: str = "modified") -> "DHColumns":
+    def dh_table(self, convention: str = "modified") -> DHColumns:
         """The DH table of the chain to `tip`, in metres and radians, as the arguments of `robot_from_dh`."""
-        from .dh_columns import dh_columns  # which needs this module
-
-        return dh_columns(self, self._table, convention)
+        return dh_columns(self.name, self._tree, self.tip, self._table, convention)
 
     def lock(self, values: Mapping[str, float]) -> "Robot":
         """A new robot in which these joints, and those that mimic them, are fixed. Its `q` has only the others."""
@@ -385,7 +384,24 @@ def joint_array_of(
     return robot._chain_to(frame, relative_to).joint_array(values, what)
 
 
-def table_of(robot: Robot) -> "Table | None":
+def robot_from_table(table: Table, tip: str | None = None) -> Robot:
+    """Return the robot that a DH table describes.
+
+    A `JointError` carries the index of the row at fault, where fixed frames count as further rows.
+    """
+    joints, row_indices = joints_of_table(table)
+    try:
+        return Robot(table.name, joints, [table.base_frame], table.tip if tip is None else tip, table)
+    except JointError as error:
+        raise JointError(str(error), row_indices[error.index]) from None
+
+
+def derive_table(robot: Robot, convention: str, kept: Sequence[str] = (), offsets: bool = True) -> Table:
+    """Return a DH table of the chain to the robot's tip. `table_from_axes` explains the arguments."""
+    return table_from_axes(robot.name, robot._tree, robot.tip, convention, kept, offsets)
+
+
+def table_of(robot: Robot) -> Table | None:
     """The DH table that a robot was made from, if any."""
     return robot._table
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -132,6 +133,20 @@ class Tree:
             raise KinematicsError(f"a floating joint lies between frames {start!r} and {end!r}")
         shared = sum(a is b for a, b in zip(up, down))
         return up[shared:][::-1], down[shared:]
+
+    def driving_joints(self, frame: str, relative_to: str | None = None) -> list[str]:
+        """Return the names of the independent joints that move `frame` relative to another frame, or to its root.
+
+        A mimic joint stands for the joint that it follows. Each name comes once, in the order of the path to `frame`.
+        """
+        up, down = self.path(self.root_of(frame) if relative_to is None else relative_to, frame)
+        return list(dict.fromkeys(self.drive[joint.name].joint for joint in up + down if joint.moves))
+
+    def without_mimics(self) -> "Tree":
+        """Return the same tree with every moving joint independent."""
+        if len(self.drive) == len(self.independent):
+            return self
+        return Tree([replace(joint, mimic=None) for joint in self.joints], self.roots)
 
     @property
     def is_in_chain_order(self) -> bool:

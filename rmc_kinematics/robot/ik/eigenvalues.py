@@ -25,8 +25,8 @@ from ...compute.formula import Components, Math, Number
 from ...compute.function import Function
 from ...spatial.poses import make_pose
 from ..chain import Chain, cross, dot
+from ..dh.screws import screw_z
 from ..joint import inverse
-from ..screws import screw_z
 
 _BEND = 2e-6
 # An eigenvalue counts as real if its angle has a smaller imaginary part. Near a singularity, bending can turn two real

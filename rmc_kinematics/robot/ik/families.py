@@ -9,8 +9,8 @@ import numpy as np
 
 from ...compute.arrays import Array
 from ..chain import Chain
+from ..dh.screws import Normal, common_normal, screw_x
 from ..joint import inverse
-from ..screws import Normal, common_normal, screw_x
 
 # How far a real arm may be from its family: in radians, and in lengths as a share of the arm's size.
 NEAR = 0.02

@@ -10,12 +10,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..compute.arrays import Array
-from ..errors import KinematicsError
-from .dh import Names, Row, Table, Tool
-from .joint import IDENTITY, Joint, frame_on_axis, inverse, snap
-from .model import Robot, tree_of
+from ...compute.arrays import Array
+from ...errors import KinematicsError
+from ..joint import IDENTITY, Joint, frame_on_axis, inverse, snap
+from ..tree import Tree
 from .screws import Normal, common_normal, screw_x, screw_z
+from .table import Names, Row, Table, Tool
 
 _PARALLEL = 1e-13
 _SAME = 1e-12
@@ -64,16 +64,16 @@ def _bridge(frame: Array, target: Array) -> Array:
 
 
 class _Derivation:
-    def __init__(self, robot: Robot, convention: str, kept: Sequence[str], offsets: bool) -> None:
-        self.robot, self.standard, self.offsets = robot, convention == "standard", offsets
-        tree = tree_of(robot)
+    def __init__(self, tree: Tree, tip: str, convention: str, kept: Sequence[str], offsets: bool) -> None:
+        self.tree, self.tip, self.base_frame = tree, tip, tree.root_of(tip)
+        self.standard, self.offsets = convention == "standard", offsets
         self.names = Names([*tree.frames, *tree.by_name])
-        self.kept = list(dict.fromkeys([robot.tip, *kept]))
+        self.kept = list(dict.fromkeys([tip, *kept]))
         needed = {joint for frame in self.kept for joint in tree.lineage(frame)}
-        self.main = set(tree.lineage(robot.tip))
-        self.poses = {robot.base_frame: IDENTITY}
-        self.root = _Stop(IDENTITY, robot.base_frame, frames=[robot.base_frame])
-        self.body = {robot.base_frame: self.root}
+        self.main = set(tree.lineage(tip))
+        self.poses = {self.base_frame: IDENTITY}
+        self.root = _Stop(IDENTITY, self.base_frame, frames=[self.base_frame])
+        self.body = {self.base_frame: self.root}
         self.stops: dict[Joint, _Stop] = {}
         for joint in (joint for joint in tree.downward if joint in needed):
             self._place(joint)
@@ -82,8 +82,8 @@ class _Derivation:
         if all(place.get(joint.parent, -1) < place[joint.child] for joint in needed):
             self.stops = {joint: self.stops[joint] for joint in tree.joints if joint in self.stops}
         self.rows: list[Row] = []
-        self.written = {robot.base_frame}
-        self.body_frame: dict[_Stop, tuple[str, Array]] = {self.root: (robot.base_frame, IDENTITY)}
+        self.written = {self.base_frame}
+        self.body_frame: dict[_Stop, tuple[str, Array]] = {self.root: (self.base_frame, IDENTITY)}
 
     def _place(self, joint: Joint) -> None:
         pose = self.poses[joint.child] = self.poses[joint.parent] @ joint.origin
@@ -101,7 +101,7 @@ class _Derivation:
         twins = [name for name in stop.frames if name not in self.written and _same(self.poses[name], pose)]
         frame = min(twins, key=lambda name: name not in self.kept) if twins else self.names.new(f"{stop.name}_dh")
         along_x, joint = normal if self.standard else stop.owed, stop.joint
-        previous = self.rows[-1].frame if self.rows else self.robot.base_frame
+        previous = self.rows[-1].frame if self.rows else self.base_frame
         name = joint.name if joint else self._fixed_name(frame)
         row = Row(name, frame, "fixed", along_x.a, along_x.alpha, normal.d, normal.theta)
         if joint:
@@ -112,7 +112,7 @@ class _Derivation:
         return frame, pose
 
     def _fixed_name(self, frame: str) -> str:
-        joint = tree_of(self.robot).by_child.get(frame)
+        joint = self.tree.by_child.get(frame)
         return joint.name if joint and not joint.moves else self.names.new(f"{frame}_joint")
 
     def _lead(self, stop: _Stop, target: _Stop) -> None:
@@ -152,7 +152,7 @@ class _Derivation:
 
     def _base(self, first: _Stop) -> Array:
         """DH frame 0: the frame on the first axis that is most like the base frame."""
-        first.parent = self.robot.base_frame
+        first.parent = self.base_frame
         first.entry = frame_on_axis(first.pose[:3, 2])
         first.entry[:3, 3] = first.pose[:3, 3] - (first.pose[:3, 3] @ first.pose[:3, 2]) * first.pose[:3, 2]
         first.entry = snap(first.entry)
@@ -169,7 +169,7 @@ class _Derivation:
                 self._lead(stop, stop.onward[0])
             else:
                 self._emit(stop, self._last_normal(stop))
-        tip = self.robot.tip
+        tip = self.tip
         as_tool = self.offsets and bool(stops)
         for frame in [*self.kept[1:], *([] if as_tool else [tip])]:
             if frame not in self.written:
@@ -185,8 +185,8 @@ class _Derivation:
 
     def _tool_for_written_tip(self) -> Tool:
         """A table's tip is its tool or its last row. So a tip in an earlier row hands its name on to a tool."""
-        tip = self.robot.tip
-        if tip == self.robot.base_frame:
+        tip = self.tip
+        if tip == self.base_frame:
             raise KinematicsError("the tip is the base frame, which a DH table cannot express")
         renamed = {tip: self.names.new(f"{tip}_dh")}
         self.rows = [
@@ -196,13 +196,12 @@ class _Derivation:
         return Tool(tip, IDENTITY, renamed[tip])
 
 
-def _with_direct_mimics(robot: Robot, ends: list[str]) -> tuple[Robot, list[str]]:
+def _with_direct_mimics(tree: Tree, ends: list[str]) -> tuple[Tree, list[str]]:
     """The robot, ready to lose all but the chains to `ends`, and the frames to which it needs further branches.
 
     In a palletiser, a joint may mimic a side link that mimics a motor. It then mimics that motor itself. A motor that
     is off the chains gets a branch.
     """
-    tree = tree_of(robot)
     kept_joints = {joint for end in ends for joint in tree.lineage(end)}
     waiting = [joint for joint in tree.joints if joint in kept_joints]
     rewritten, motor_frames = {}, []
@@ -215,21 +214,21 @@ def _with_direct_mimics(robot: Robot, ends: list[str]) -> tuple[Robot, list[str]
                 kept_joints.update(branch)
                 waiting += branch
     if not rewritten:
-        return robot, []
-    return Robot(
-        robot.name, [rewritten.get(joint, joint) for joint in tree.joints], tree.roots, robot.tip
-    ), motor_frames
+        return tree, []
+    return Tree([rewritten.get(joint, joint) for joint in tree.joints], tree.roots), motor_frames
 
 
-def derive_table(robot: Robot, convention: str, kept: Sequence[str] = (), offsets: bool = True) -> Table:
+def table_from_axes(
+    name: str, tree: Tree, tip: str, convention: str, kept: Sequence[str] = (), offsets: bool = True
+) -> Table:
     """The table of the chain to the robot's tip, with branches to the frames in `kept`.
 
     The tip, the base frame and the kept frames have their names and poses, and joints have their names, zeros,
     senses and limits. Without `offsets` there is no base or tool, and fixed rows do their work.
     """
-    robot, motor_frames = _with_direct_mimics(robot, [robot.tip, *kept])
-    derivation = _Derivation(robot, convention, [*kept, *motor_frames], offsets)
+    tree, motor_frames = _with_direct_mimics(tree, [tip, *kept])
+    derivation = _Derivation(tree, tip, convention, [*kept, *motor_frames], offsets)
     base, tool = derivation.run()
     if not derivation.rows:
-        raise KinematicsError(f"there is no joint between the base frame and the tip {robot.tip!r}")
-    return Table(robot.name, convention, tuple(derivation.rows), robot.base_frame, base, tool)
+        raise KinematicsError(f"there is no joint between the base frame and the tip {tip!r}")
+    return Table(name, convention, tuple(derivation.rows), tree.root_of(tip), base, tool)

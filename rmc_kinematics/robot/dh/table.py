@@ -1,15 +1,14 @@
-"""A Denavit-Hartenberg table of either convention, in metres and radians, and the robot that it describes."""
+"""A Denavit-Hartenberg table of either convention, in metres and radians, and the joints that it describes."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from ..compute.arrays import Array
-from ..errors import KinematicsError, unknown
-from .joint import IDENTITY, UNLIMITED, Joint, Mimic
-from .model import Robot
+from ...compute.arrays import Array
+from ...errors import KinematicsError, unknown
+from ..joint import IDENTITY, UNLIMITED, Joint, Mimic
+from ..tree import MAX_JOINTS, JointError
 from .screws import screw_x, screw_z, turn_y
-from .tree import MAX_JOINTS, JointError
 
 
 @dataclass(frozen=True)
@@ -109,8 +108,8 @@ def _row_joints(row: Row, parent: str, start: Array, standard: bool, names: Name
     ]
 
 
-def robot_from_table(table: Table, tip: str | None = None) -> Robot:
-    """The model of a table. A `JointError` carries the index of the row at fault; fixed frames count as rows."""
+def joints_of_table(table: Table) -> tuple[list[Joint], list[int]]:
+    """Return the joints of a table, and for each the index of its row. Fixed frames count as further rows."""
     if not table.rows:
         raise KinematicsError("the table has no rows")
     if len(table.rows) > MAX_JOINTS:
@@ -137,7 +136,4 @@ def robot_from_table(table: Table, tip: str | None = None) -> Robot:
         joints.append(Joint(names.new(f"{fixed.frame}_joint"), "fixed", parent, fixed.frame, fixed.pose))
         origins.append(index)
         frames[fixed.frame] = None
-    try:
-        return Robot(table.name, joints, [table.base_frame], table.tip if tip is None else tip, table)
-    except JointError as error:
-        raise JointError(str(error), origins[error.index]) from None
+    return joints, origins

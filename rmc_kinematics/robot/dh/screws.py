@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compute.arrays import Array
-from .joint import inverse, snap
+from ...compute.arrays import Array
+from ..joint import inverse, snap
 
 
 class Normal(NamedTuple):

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ..compute.arrays import Array
-from ..errors import KinematicsError, KinematicsWarning, listed, unknown
-from .derive import derive_table
-from .dh import Table
-from .joint import IDENTITY
-from .model import Robot, tree_of, without_mimics
+from ...compute.arrays import Array
+from ...errors import KinematicsError, KinematicsWarning, listed, unknown
+from ..joint import IDENTITY
+from ..tree import Tree
+from .derive import table_from_axes
+from .table import Table
 
 _CONVENTIONS = ("modified", "standard")
 
@@ -50,17 +50,17 @@ def _is_plain_chain(table: Table, tip: str) -> bool:
     return table.tip == tip and not has_branch and has_only_dh_columns
 
 
-def dh_columns(robot: Robot, own: Table | None, convention: str) -> DHColumns:
+def dh_columns(name: str, tree: Tree, tip: str, own: Table | None, convention: str) -> DHColumns:
     """`own` is the table that the robot was made from. It is given back as it was written, where it can be."""
     if convention not in _CONVENTIONS:
         raise KinematicsError(unknown("convention", convention, _CONVENTIONS))
-    if mimics := [joint.name for joint in tree_of(robot).lineage(robot.tip) if joint.mimic]:
+    if mimics := [joint.name for joint in tree.lineage(tip) if joint.mimic]:
         message = f"a DH table has no mimic joints, so these are joints of their own in it: {listed(mimics)}"
         warnings.warn(message, KinematicsWarning, stacklevel=3)
-    if own and own.convention == convention and _is_plain_chain(own, robot.tip):
+    if own and own.convention == convention and _is_plain_chain(own, tip):
         table = own
     else:
-        table = derive_table(without_mimics(robot), convention)
+        table = table_from_axes(name, tree.without_mimics(), tip, convention)
     rows = table.rows
     return DHColumns(
         a=np.array([row.a for row in rows]),
