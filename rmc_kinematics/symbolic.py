@@ -12,9 +12,9 @@ from .robot.model import Robot, table_of
 def _matrix(
     source: PathLike | Robot, frame: str | int | None, relative_to: str | int | None, what: str, given: dict[str, Any]
 ) -> tuple[Any, list[str]]:
-    """The matrix, and the warnings of the file."""
+    """Return the matrix `what`, which is "fk" or "jacobian", and the file's warnings. `given` are loading options."""
     require_extra("sympy", "formulas", "a symbolic matrix")
-    from .show.formulas.sheet import work_out
+    from .show.formulas.sheet import derive_formulas
 
     for name in given.keys() - OPTIONS.keys():
         raise KinematicsError(unknown("option", name, OPTIONS))
@@ -22,10 +22,11 @@ def _matrix(
     if isinstance(source, Robot):
         if given:
             raise KinematicsError("the options for loading go with a name or a file, not with a Robot")
-        read = Source(source, table_of(source))
+        loaded = Source(source, table_of(source))
     else:
-        read = read_source(source, options)
-    return work_out(read, options, frame, relative_to, [what]).items[0].matrix, read.warnings
+        loaded = read_source(source, options)
+    sheet = derive_formulas(loaded, options, frame, relative_to, [what])
+    return sheet.matrices[0].matrix, loaded.warnings
 
 
 def symbolic_fk(

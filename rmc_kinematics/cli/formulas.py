@@ -1,4 +1,4 @@
-"""`rmc formulas`."""
+"""`rmc formulas`. SymPy is imported only when it runs."""
 
 import argparse
 from dataclasses import replace
@@ -11,7 +11,7 @@ from .arguments import add_robot, robot_options, warn
 
 def _run(arguments: argparse.Namespace) -> None:
     require_extra("sympy", "formulas", "rmc formulas")
-    from ..show.formulas import code, sheet, text
+    from ..show.formulas import code, latex, sheet, text
 
     options = replace(robot_options(arguments), symbolic=True)
     source = read_source(arguments.robot, options)
@@ -19,12 +19,13 @@ def _run(arguments: argparse.Namespace) -> None:
     wanted = ["fk", *(name for name in ("steps", "jacobian") if getattr(arguments, name))]
     writers = {
         "text": text.as_text,
-        "latex": text.as_latex,
+        "latex": latex.as_latex,
         "python": code.as_python,
         "c": code.as_c,
         "matlab": code.as_matlab,
     }
-    print(writers[arguments.format](sheet.work_out(source, options, arguments.frame, arguments.relative_to, wanted)))
+    formulas = sheet.derive_formulas(source, options, arguments.frame, arguments.relative_to, wanted)
+    print(writers[arguments.format](formulas))
 
 
 def add_commands(commands: Any) -> None:

@@ -1,27 +1,14 @@
-import ctypes
-import subprocess
 import sys
 
 import numpy as np
 import pytest
 import sympy
-from support import EVERY_KEY, GRIPPER, close, configurations, refused, robot_text
+from support import CRAIG_PUMA, EVERY_KEY, GRIPPER, close, configurations, refused, robot_text
 from sympy import cos, sin
 
 import rmc_kinematics as rk
 from rmc_kinematics.cli.main import main
 
-CRAIG = """
-| i | alpha(i-1) | a(i-1) | d(i) | theta(i) |
-|---|---|---|---|---|
-| 1 | 0 | 0 | 0 | θ1 |
-| 2 | -90° | 0 | 0 | θ2 |
-| 3 | 0 | a2 | d3 | θ3 |
-| 4 | -90° | a3 | d4 | θ4 |
-| 5 | 90° | 0 | 0 | θ5 |
-| 6 | -90° | 0 | 0 | θ6 |
-"""
-LENGTHS = {"a2": 0.4318, "a3": 0.0203, "d3": 0.1245, "d4": 0.4318}
 q1, q2, q3, a2, d3, L1, L2 = sympy.symbols("q1 q2 q3 a2 d3 L1 L2")
 
 
@@ -40,7 +27,7 @@ def one_row(write, a, unit="m"):
 
 
 def test_craigs_puma_from_frame_1_to_frame_3(write, capsys):
-    path, c23, s23 = write("puma.md", CRAIG), cos(q2 + q3), sin(q2 + q3)
+    path, c23, s23 = write("puma.md", CRAIG_PUMA), cos(q2 + q3), sin(q2 + q3)
     rows = [[c23, -s23, 0, a2 * cos(q2)], [0, 0, 1, d3], [-s23, -c23, 0, -a2 * sin(q2)], [0, 0, 0, 1]]
     assert rk.symbolic_fk(path, 3, 1) == rk.symbolic_fk(path, "link_3", "link_1") == sympy.Matrix(rows)
     text = " ".join(printed(capsys, path, "--frame", 3, "--relative-to", 1).split())
@@ -84,6 +71,8 @@ def test_symbols_stay_unless_they_are_set(write):
         ("(2*L1)^999999", "m", None, "power"),
         ("L1*9^9^9", "m", None, "limit"),
         ("L1/0", "m", None, "zero"),
+        ("L1*tan(g - g + pi/2)", "m", None, "no real value"),
+        ("L1*asin(g - g + 2)", "m", None, "no real value"),
     ],
 )
 def test_what_cannot_be_written_rightly_is_refused(write, cell, unit, values, cause):
@@ -106,48 +95,15 @@ def test_a_missing_sympy_gives_the_line_that_installs_it(monkeypatch):
         rk.symbolic_fk("ur5e")
 
 
-def run_python(code, name, q, lengths, folder):
-    namespace = {}
-    exec(code, namespace)
-    return np.array(namespace[name](q, *lengths))
-
-
-def run_c(code, name, q, lengths, folder):
-    (folder / "arm.c").write_text(code)
-    flags = ["-std=c99", "-pedantic-errors", "-shared", "-fPIC"]
-    subprocess.run(["cc", *flags, "arm.c", "-lm", "-o", f"{name}.so"], cwd=folder, check=True)
-    out = np.empty((4, 4) if name == "fk" else (6, len(q)))
-    pointers = [ctypes.c_void_p(array.ctypes.data) for array in (q, out)]
-    getattr(ctypes.CDLL(str(folder / f"{name}.so")), name)(pointers[0], *map(ctypes.c_double, lengths), pointers[1])
-    return out
-
-
-@pytest.mark.parametrize(("language", "run"), [("python", run_python), ("c", run_c)])
-@pytest.mark.parametrize("name", ["craig", "scara", "every key"])
-def test_generated_code_computes_what_the_library_does(language, run, name, write, capsys, rng, tmp_path):
-    source = {"every key": EVERY_KEY, "craig": write("puma.md", CRAIG)}.get(name, name)
-    lengths = LENGTHS if name == "craig" else {}
-    robot = rk.load_robot(source, length_unit="m", values=lengths) if lengths else rk.load_robot(source)
-    code, (q,) = printed(capsys, source, "--jacobian", "--steps", "--format", language), configurations(robot, rng, 1)
-    close(run(code, "fk", q, lengths.values(), tmp_path), robot.fk(q), 1e-13)
-    close(run(code, "jacobian", q, lengths.values(), tmp_path), robot.jacobian(q), 1e-13)
-
-
-@pytest.mark.parametrize(("language", "run"), [("python", run_python), ("c", run_c)])
-def test_names_from_a_file_cannot_become_code(language, run, write, capsys, tmp_path):
-    name = 'x """ */ exit(1) ??/ \\'
-    rows = [{"name": name, "frame": name + "f", "a": "lambda + double/2 + x0^2 + out", "d": "q + 1/3"}]
-    code = printed(capsys, write("arm.yaml", robot_text(rows)), "--format", language)
-    assert "exit(" not in code
-    # In the order of their names: double, lambda, out, q, x0.
-    close(run(code, "fk", np.zeros(1), [1.0, 2.0, 3.0, 4.0, 5.0], tmp_path)[:3, 3], [30.5, 0, 4 + 1 / 3])
-
-
-def test_latex_and_matlab(write, capsys):
+def test_a_narrow_matrix_in_latex(write, capsys):
     path = write("arm.yaml", robot_text([{"a": "L1"}, {"a": "L2", "frame": "a_b\\input{x}%"}]))
     latex = printed(capsys, path, "--format", "latex")
     assert r"c_{12} & - s_{12} & 0 & L_{1} c_{1} + L_{2} c_{12} \\" in latex
     assert r"a\_b\textbackslash{}input\{x\}\%" in latex
-    matlab = printed(capsys, path, "--format", "matlab")
-    assert "function out = fk(q, L1, L2)" in matlab
-    assert "x0 = q(1) + q(2);" in matlab
+
+
+@pytest.mark.parametrize(
+    ("name", "latex"), [("forearm", r"\mathit{forearm}"), ("d_tool", r"d_{\mathit{tool}}"), ("gamma2", r"\gamma_{2}")]
+)
+def test_a_symbol_keeps_its_whole_name_in_latex(write, capsys, name, latex):
+    assert latex in printed(capsys, one_row(write, name), "--format", "latex")

@@ -84,6 +84,16 @@ def placed(xyz=(0, 0, 0), rpy=(0, 0, 0), axis=(0, 0, 1)):
     return f'<origin xyz="{xyz}" rpy="{rpy}"/><axis xyz="{axis}"/>'
 
 
+CRAIG_PUMA = """
+| i | alpha(i-1) | a(i-1) | d(i) | theta(i) |
+|---|---|---|---|---|
+| 1 | 0 | 0 | 0 | θ1 |
+| 2 | -90° | 0 | 0 | θ2 |
+| 3 | 0 | a2 | d3 | θ3 |
+| 4 | -90° | a3 | d4 | θ4 |
+| 5 | 90° | 0 | 0 | θ5 |
+| 6 | -90° | 0 | 0 | θ6 |
+"""
 GRIPPER = urdf(
     ("mount", "fixed", "world", "base", placed((0.1, 0, 0.2), (0, 0, 0.5))),
     ("waist", "continuous", "base", "upper", placed((0, 0, 0.3), axis=(0, 0, -1))),

@@ -1,4 +1,4 @@
-"""A table's numbers and symbols as SymPy's, in metres and radians. No text is ever parsed by SymPy."""
+"""Turning a table's numbers and cells into SymPy expressions, in metres and radians. SymPy never parses any text."""
 
 import math
 
@@ -9,30 +9,39 @@ from ...formats.notation.arithmetic import no_symbols, value_of
 from ...formats.notation.expression import Expression
 from ...formats.notation.units import SCALE
 
+# SymPy works out a power of a number in full, so (2*L)^999999 would take very long.
 _LARGEST_POWER = 10
+# What rounding leaves of a zero, such as cos(pi/2) = 6e-17.
+_ROUNDING_OF_ZERO = 1e-15
+# About two units in the last place of an angle near 2 pi.
+_ROUNDING_OF_ANGLE = 2e-15
 
 
 def as_typed(value: float) -> sympy.Expr:
-    """With at most 15 digits, which drops what binary rounding and a change of unit added."""
-    value = float(f"{value:.15g}") if abs(value) > 1e-15 else 0.0
+    """Return a number as it was typed. 15 digits drop what binary rounding and a change of unit have added."""
+    if abs(value) <= _ROUNDING_OF_ZERO:
+        return sympy.Integer(0)
+    value = float(f"{value:.15g}")
     return sympy.Integer(int(value)) if value.is_integer() else sympy.Float(value)
 
 
 def as_angle(radians: float) -> sympy.Expr:
-    """A whole number of thousandths of a degree is an exact multiple of pi. 1.5708 is not one."""
+    """Return a whole number of thousandths of a degree as an exact multiple of pi, and any other angle as typed."""
     thousandths = round(1000.0 * math.degrees(radians))
-    if abs(math.radians(thousandths / 1000.0) - radians) < 2e-15:
+    if abs(math.radians(thousandths / 1000.0) - radians) < _ROUNDING_OF_ANGLE:
         return sympy.pi * sympy.Rational(thousandths, 180_000)
     return as_typed(radians)
 
 
 def _constant(expression: Expression) -> sympy.Expr:
+    """Evaluate an expression that has no symbols, such as `25 mm` or `pi/2`."""
     number, unit = value_of(expression, no_symbols)
     in_si = number * SCALE.get(unit or "", 1.0)
     return as_angle(in_si) if unit in ("pi", "deg", "rad") else as_typed(in_si)
 
 
 def _is_bare_number(expression: Expression) -> bool:
+    """Whether an expression has neither a symbol nor a unit."""
     return not any(expression.names()) and value_of(expression, no_symbols).unit is None
 
 
@@ -40,28 +49,46 @@ def _has_power(expression: Expression) -> bool:
     return expression.kind == "^" or any(map(_has_power, expression.parts))
 
 
+def _power(base_as_typed: Expression, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+    is_small_number = exponent.is_Number and abs(exponent) <= _LARGEST_POWER
+    if _has_power(base_as_typed) or not is_small_number:
+        raise KinematicsError(f"only a single power of at most {_LARGEST_POWER} can stay in a formula")
+    return base**exponent
+
+
+def _apply_operator(expression: Expression, operands: list[sympy.Expr]) -> sympy.Expr:
+    """Apply the operator or function at the top of `expression` to its operands, which are already SymPy's."""
+    kind = expression.kind
+    if kind == "+":
+        return sympy.Add(*operands)
+    if kind == "-":
+        return -operands[0]
+    if kind == "*":
+        return operands[0] * operands[1]
+    if kind == "/":
+        if operands[1] == 0:
+            raise ZeroDivisionError
+        return operands[0] / operands[1]
+    if kind == "^":
+        return _power(expression.parts[0], *operands)
+    if kind == "unit" or expression.text == "radians":
+        # A symbol stands for metres or radians already, so there is nothing to convert.
+        return operands[0]
+    # The parser knows a fixed list of functions, and SymPy has the same names for them.
+    return getattr(sympy, expression.text)(*operands)
+
+
 def as_formula(expression: Expression, is_in_si: bool) -> sympy.Expr:
-    """A symbol stands for metres or radians. `is_in_si` says whether the table's bare numbers do too."""
-    kind, text = expression.kind, expression.text
+    """Convert a cell such as `L1 + 25 mm`. `is_in_si` says whether the table's bare numbers are metres and radians."""
     if expression.is_name:
-        return sympy.Symbol(text)
+        return sympy.Symbol(expression.text)
     if not any(expression.names()):
         return _constant(expression)
-    parts = [as_formula(part, is_in_si) for part in expression.parts]
-    if kind == "+":
-        if not is_in_si and any(map(_is_bare_number, expression.parts)):
-            raise KinematicsError("a number inside its brackets needs a unit, as in 2*(L1 + 25 mm)")
-        return sympy.Add(*parts)
-    if kind == "-":
-        return -parts[0]
-    if kind == "unit" or text == "radians":
-        return parts[0]
-    if kind == "function":
-        return getattr(sympy, text)(*parts)
-    if kind == "^":
-        if _has_power(expression.parts[0]) or not (parts[1].is_Number and abs(parts[1]) <= _LARGEST_POWER):
-            raise KinematicsError(f"only a single power of at most {_LARGEST_POWER} can stay in a formula")
-        return parts[0] ** parts[1]
-    if kind == "/" and parts[1] == 0:
-        raise ZeroDivisionError
-    return parts[0] * parts[1] if kind == "*" else parts[0] / parts[1]
+    operands = [as_formula(part, is_in_si) for part in expression.parts]
+    if expression.kind == "+" and not is_in_si and any(map(_is_bare_number, expression.parts)):
+        raise KinematicsError("a number inside its brackets needs a unit, as in 2*(L1 + 25 mm)")
+    formula = _apply_operator(expression, operands)
+    # SymPy's results for tan(g - g + pi/2) and for sqrt(L - L - 1), where the symbols cancel.
+    if formula.has(sympy.zoo, sympy.nan, sympy.I) or formula.is_real is False:
+        raise KinematicsError("it has no real value")
+    return formula

@@ -1,8 +1,12 @@
-"""The product of a chain's moves, as short as by hand.
+"""Multiplying a chain's elementary transforms into a pose or a Jacobian that is as short as one made by hand.
 
-The rotation is kept in the form C0 Rz(t1) C1 Rz(t2) C2 ..., where the C are constant. A turn about an axis parallel to
-the last one only adds to that one's angle, which gives cos(q2 + q3). These stages are multiplied from the tip back,
-and nothing is expanded, which gives c1 (a2 c2 + a3 c23). No general simplification is needed.
+The chain is cut into stages, and each stage has one direction of joint axes. Stage i has the rotation
+R_i = Rz(angle_i) C_i, where C_i holds no joint variable, and the translation p_i. The whole chain then has
+
+    R = R_0 R_1 R_2 ...        p = p_0 + R_0 (p_1 + R_1 (p_2 + ...))
+
+A rotation about an axis parallel to the stage's only adds to its angle, which gives cos(q2 + q3). The brackets in p
+are never multiplied out, which gives c1 (a2 c2 + a3 c23). So no general simplification is needed.
 """
 
 from dataclasses import dataclass, field
@@ -13,23 +17,24 @@ import sympy
 from sympy import ImmutableMatrix, Matrix
 
 from ...errors import KinematicsError
-from .links import Link, Move, X, Y, Z
+from .links import Elementary, LinkTransform, X, Y, Z
 
-# The most symbols and numbers in one matrix.
+# The most symbols and numbers in one matrix. Formulas grow exponentially with the stages, and so does printing them.
 MAX_SIZE = 60_000
-_UNIT = ImmutableMatrix(sympy.eye(3))
+_IDENTITY = ImmutableMatrix(sympy.eye(3))
 
 
-def _turn(axis: int, angle: sympy.Expr) -> Matrix:
-    one, other = {X: (Y, Z), Y: (Z, X), Z: (X, Y)}[axis]
-    turn = sympy.eye(3)
-    turn[one, one] = turn[other, other] = sympy.cos(angle)
-    turn[other, one], turn[one, other] = sympy.sin(angle), -sympy.sin(angle)
-    return turn
+def _rotation_matrix(axis: int, angle: sympy.Expr) -> Matrix:
+    """Return Rx, Ry or Rz of the angle."""
+    first, second = {X: (Y, Z), Y: (Z, X), Z: (X, Y)}[axis]
+    rotation = sympy.eye(3)
+    rotation[first, first], rotation[first, second] = sympy.cos(angle), -sympy.sin(angle)
+    rotation[second, first], rotation[second, second] = sympy.sin(angle), sympy.cos(angle)
+    return rotation
 
 
 def _times(left: Matrix, right: Matrix) -> Matrix:
-    """SymPy's own product takes many times as long, since it looks into every entry."""
+    """Multiply a 3 x 3 matrix by a 3 x k one. SymPy's own product inspects every entry, and is many times slower."""
     return Matrix(3, right.cols, lambda i, j: sympy.Add(*(left[i, k] * right[k, j] for k in range(3))))
 
 
@@ -37,87 +42,127 @@ def _sum(vectors: list[Matrix]) -> Matrix:
     return Matrix([sympy.Add(*(vector[axis] for vector in vectors)) for axis in (X, Y, Z)])
 
 
-class _Motion(NamedTuple):
-    """A move that joint variables drive. The stage's shifts from `first_shift` on come after it."""
+class _JointMotion(NamedTuple):
+    """An elementary transform that holds a joint variable, and so adds to the Jacobian."""
 
-    move: Move
-    direction: Matrix
-    first_shift: int
+    factor: Elementary
+    # The joint's axis, in the axes at the stage's start.
+    axis: Matrix
+    # How many of the stage's translations come before the joint.
+    translations_before: int
 
 
 @dataclass
 class _Stage:
-    """The rotation Rz(angle) `constant`, with the shifts on the way, all in the axes at the stage's start."""
+    """The rotation Rz(angle) `constant`, and the translations on the way, in the axes at the stage's start."""
 
     angle: sympy.Expr = sympy.S.Zero
-    constant: Matrix = _UNIT
-    shifts: list[Matrix] = field(default_factory=list)
-    motions: list[_Motion] = field(default_factory=list)
+    constant: Matrix = _IDENTITY
+    translations: list[Matrix] = field(default_factory=list)
+    joint_motions: list[_JointMotion] = field(default_factory=list)
 
     @property
     def rotation(self) -> Matrix:
-        return _times(_turn(Z, self.angle), self.constant)
+        return _times(_rotation_matrix(Z, self.angle), self.constant)
+
+    @property
+    def keeps_z_parallel(self) -> bool:
+        """Whether z at the stage's end is z at its start, or its opposite."""
+        cosine = self.constant[Z, Z]
+        return cosine.is_Integer and cosine != 0
 
 
-class Product:
-    def __init__(self, links: list[Link], variables: list[sympy.Symbol]) -> None:
-        self._variables, self._stages = variables, [_Stage()]
-        self._size = cache(lambda part: sum(map(self._size, part.args)) or 1)
+def _is_constant_rotation(factor: Elementary) -> bool:
+    """Whether a factor goes into a stage's C. Joints turn only about z, and a right angle gives zeros and ones."""
+    is_right_angle = (2 * factor.amount / sympy.pi).is_Integer
+    return factor.is_rotation and (factor.axis != Z or is_right_angle)
+
+
+class ChainProduct:
+    """The product of some links' transforms. `variables` are the symbols of all the robot's joints."""
+
+    def __init__(self, links: list[LinkTransform], variables: list[sympy.Symbol]) -> None:
+        self._variables = variables
+        self._stages = [_Stage()]
+        # The same subexpressions come up many times over, so each is counted once.
+        self._size_of = cache(self._count_leaves)
         for link in links:
-            for move in link.moves:
-                self._append(move)
+            for factor in link.factors:
+                self._append(factor)
 
-    def _append(self, move: Move) -> None:
-        stage = self._stages[-1]
-        is_right_angle = (2 * move.amount / sympy.pi).is_Integer
-        if move.is_turn and (move.axis != Z or is_right_angle):
-            stage.constant = self._limited(_times(stage.constant, _turn(move.axis, move.amount)))
-            return
-        if move.is_turn and not (stage.constant[Z, Z].is_Integer and stage.constant[Z, Z] != 0):
-            self._stages.append(stage := _Stage())
-        direction = stage.rotation[:, move.axis]
-        if move.amount.has(*self._variables):
-            stage.motions.append(_Motion(move, direction, len(stage.shifts)))
-        if move.is_turn:
-            stage.angle += stage.constant[Z, Z] * move.amount
-        else:
-            stage.shifts.append(direction.applyfunc(lambda part: part * move.amount))
+    def _count_leaves(self, expression: sympy.Basic) -> int:
+        """Count the symbols and numbers of an expression as it would be printed."""
+        return sum(map(self._size_of, expression.args)) if expression.args else 1
 
-    def _limited(self, matrix: Matrix) -> Matrix:
-        if sum(map(self._size, matrix)) > MAX_SIZE:
+    def _within_size_limit(self, matrix: Matrix) -> Matrix:
+        if sum(map(self._size_of, matrix)) > MAX_SIZE:
             raise KinematicsError(
                 f"the formulas would have more than {MAX_SIZE} terms, which is the limit. Ask for a part of the arm "
                 "with `frame` and `relative_to`, or make rounded right angles exact with rmc convert --snap"
             )
         return matrix
 
-    def _remainders(self) -> list[Matrix]:
-        """For each stage, the way from its last shift to the chain's end, in the axes at its start."""
-        remainders, position = [], sympy.zeros(3, 1)
-        for stage in reversed(self._stages):
-            remainders.append(self._limited(_times(stage.rotation, position)))
-            position = _sum([*stage.shifts, remainders[-1]])
-        return remainders[::-1]
+    def _append(self, factor: Elementary) -> None:
+        stage = self._stages[-1]
+        if _is_constant_rotation(factor):
+            rotation = _rotation_matrix(factor.axis, factor.amount)
+            stage.constant = self._within_size_limit(_times(stage.constant, rotation))
+            return
+        if factor.is_rotation and not stage.keeps_z_parallel:
+            stage = _Stage()
+            self._stages.append(stage)
+        axis = stage.rotation[:, factor.axis]
+        if factor.amount.has(*self._variables):
+            stage.joint_motions.append(_JointMotion(factor, axis, len(stage.translations)))
+        if factor.is_rotation:
+            # Rz(a) C Rz(b) = Rz(a + b) C if C keeps z, and Rz(a - b) C if it reverses z.
+            stage.angle += stage.constant[Z, Z] * factor.amount
+        else:
+            stage.translations.append(axis.applyfunc(lambda component: component * factor.amount))
 
-    def _in_base(self, vectors: Matrix, stage_number: int) -> Matrix:
-        for stage in reversed(self._stages[:stage_number]):
-            vectors = self._limited(_times(_turn(Z, stage.angle), _times(stage.constant, vectors)))
+    def _rests_of_chain(self) -> list[Matrix]:
+        """For each stage i, return R_i (p_(i+1) + ...): the vector from its end to the chain's, in its first axes."""
+        rests = []
+        position = sympy.zeros(3, 1)
+        for stage in reversed(self._stages):
+            rest = self._within_size_limit(_times(stage.rotation, position))
+            rests.append(rest)
+            position = _sum([*stage.translations, rest])
+        return rests[::-1]
+
+    def _in_first_axes(self, vectors: Matrix, stage_index: int) -> Matrix:
+        """Take column vectors from the axes at the start of a stage to those at the start of the chain."""
+        for stage in reversed(self._stages[:stage_index]):
+            vectors = _times(_rotation_matrix(Z, stage.angle), _times(stage.constant, vectors))
+            self._within_size_limit(vectors)
         return vectors
 
     def pose(self) -> Matrix:
-        position = _sum([*self._stages[0].shifts, self._remainders()[0]])
-        return self._limited(self._in_base(_UNIT, len(self._stages)).row_join(position).col_join(sympy.eye(4)[3, :]))
+        """Return the 4 x 4 matrix [R p; 0 1]."""
+        position = _sum([*self._stages[0].translations, self._rests_of_chain()[0]])
+        rotation = self._in_first_axes(_IDENTITY, len(self._stages))
+        last_row = Matrix([[0, 0, 0, 1]])
+        return self._within_size_limit(rotation.row_join(position).col_join(last_row))
 
     def jacobian(self) -> Matrix:
-        """A turn about z gives the column (z x lever, z), and a slide along it gives (z, 0)."""
+        """Return the geometric Jacobian, 6 x n, with the linear rows first.
+
+        A revolute joint with the axis z gives the column (z x r, z), where r goes from the joint to the chain's end.
+        A prismatic joint gives (z, 0). A mimic joint adds its column, times its multiplier, to that of its leader.
+        """
         jacobian = sympy.zeros(6, len(self._variables))
-        for number, (stage, remainder) in enumerate(zip(self._stages, self._remainders())):
-            for move, direction, first_shift in stage.motions:
-                lever = _sum([*stage.shifts[first_shift:], remainder])
-                linear, angular = (direction.cross(lever), direction) if move.is_turn else (direction, 0 * direction)
-                column = list(self._in_base(Matrix.hstack(linear, angular), number).T)
-                for variable in move.amount.free_symbols & set(self._variables):
+        for index, (stage, rest) in enumerate(zip(self._stages, self._rests_of_chain())):
+            for factor, axis, translations_before in stage.joint_motions:
+                if factor.is_rotation:
+                    joint_to_end = _sum([*stage.translations[translations_before:], rest])
+                    linear, angular = axis.cross(joint_to_end), axis
+                else:
+                    linear, angular = axis, sympy.zeros(3, 1)
+                both = self._in_first_axes(Matrix.hstack(linear, angular), index)
+                column = [*both[:, 0], *both[:, 1]]
+                for variable in factor.amount.free_symbols & set(self._variables):
+                    multiplier = factor.amount.diff(variable)
                     for row, entry in enumerate(column):
-                        jacobian[row, self._variables.index(variable)] += move.amount.diff(variable) * entry
-                self._limited(jacobian)
+                        jacobian[row, self._variables.index(variable)] += multiplier * entry
+                self._within_size_limit(jacobian)
         return jacobian
