@@ -118,7 +118,7 @@ def test_matlab_of_the_pose_alone_has_one_output(write, capsys):
 ODD_NAMES = ["θ₁ Ω", "épaule größe", "関節1", 'a<b>|"c" \\input{x}%#&$~^', "µ°"]
 LATEX_ARMS = {
     "odd names": [{"name": name, "frame": f"{name} link", "a": "forearm + Lscr + d_a_b"} for name in ODD_NAMES],
-    "rounded angles": [{"a": 0.123456789, "alpha": 1.5708, "d": "L1/3"}] * 5,
+    "rounded angles": [{"a": 0.123456789, "alpha": 1.5708, "theta": 3.1416, "d": "L1/3"}] * 5,
     "planar snake": [{"a": 0.1}] * 20,
     "every function": [{"a": cell} for cell in CELLS],
 }

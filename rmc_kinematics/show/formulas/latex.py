@@ -17,6 +17,7 @@ from .shorthand import abbreviations, labelled_entries, term_order
 
 # All in points, at a font size of 10. A line of the article class has 345, and "T = [ ]" takes 40 of them.
 _WIDEST_MATRIX = 305.0
+_WIDEST_TERM = 250.0
 _CHARACTER_WIDTH = 6.0
 _SIGN_WIDTH = 12.0
 _COLUMN_GAP = 10.0
@@ -74,9 +75,17 @@ def _paragraph(text: str) -> str:
     return _wrapped(f"{{\\raggedright {text}\\par}}")
 
 
+def _with_more_breaks(formula: str) -> str:
+    """TeX breaks a line only after a plus or a minus. In a term that is too wide, let it break before a bracket too."""
+    terms_and_signs = re.split("( [+-] )", formula)
+    return "".join(
+        term.replace("(", r"\allowbreak(") if _width(term) > _WIDEST_TERM else term for term in terms_and_signs
+    )
+
+
 def _equation(left: str, right: str) -> str:
     """Set an equation whose further lines are indented."""
-    return _paragraph(f"\\smallskip\\hangindent=3em ${left} = {right}$")
+    return _paragraph(f"\\smallskip\\hangindent=3em ${left} = {_with_more_breaks(right)}$")
 
 
 def _matrix_block(named: NamedMatrix, write: Write) -> str:

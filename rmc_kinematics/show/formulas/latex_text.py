@@ -47,14 +47,15 @@ def _character(character: str) -> str:
     if character.isascii() and character.isprintable():
         return character
     # This form has é as e and an accent, and a plain letter or digit for a variant such as ϑ or ₁.
-    letter, *accents = unicodedata.normalize("NFKD", character)
+    decomposed = unicodedata.normalize("NFKD", character)
+    letter, accents = decomposed[0], decomposed[1:]
     is_plain_letter = letter.isascii() and letter.isalnum()
     if letter in _GREEK_NAMES and not accents:
         return f"$\\{_GREEK_NAMES[letter]}$"
     if is_plain_letter and not accents:
         return letter
-    if is_plain_letter and len(accents) == 1 and accents[0] in _ACCENTS:
-        return f"\\{_ACCENTS[accents[0]]}{{{letter}}}"
+    if is_plain_letter and accents in _ACCENTS:
+        return f"\\{_ACCENTS[accents]}{{{letter}}}"
     # The fonts of pdflatex have no such sign. Its number still tells two names apart, and a line may end after it.
     return f"[U+{ord(character):04X}]\\allowbreak{{}}"
 

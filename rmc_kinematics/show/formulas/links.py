@@ -90,8 +90,8 @@ def _frames_of_table(table: Table, names_in_use: Collection[str]) -> _Frames:
 
     previous = frame_0
     for index, row in enumerate(table.rows):
-        starts_a_branch = index > 0 and row.parent
-        frames.parent_of[row.frame] = row.parent if starts_a_branch else previous
+        # The first row always hangs on frame 0. A later one may start a branch.
+        frames.parent_of[row.frame] = row.parent if index > 0 and row.parent else previous
         frames.row_of[row.frame] = index
         frames.by_number[str(index + 1)] = row.frame
         previous = row.frame
