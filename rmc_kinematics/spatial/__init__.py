@@ -1,1 +1,4 @@
-"""Rotations, quaternions, poses and interpolation. The public names are in `rmc_kinematics`."""
+"""Rotations, quaternions, poses and interpolation, with no robot involved. `rmc_kinematics` exports the public names.
+
+`formulas.py` and `euler.py` have the mathematics of the conversions, and `conversions.py` applies it to arrays.
+"""

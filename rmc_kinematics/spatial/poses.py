@@ -1,6 +1,6 @@
 """Homogeneous transforms: (..., 4, 4) in space and (..., 3, 3) in the plane.
 
-`a_T_b` is the pose of frame b in frame a. It takes coordinates in b to coordinates in a.
+`a_T_b` = [[R, p], [0, 1]] is the pose of frame b in frame a. It takes coordinates x in b to R x + p in a.
 """
 
 from functools import reduce
@@ -15,44 +15,52 @@ from ..errors import KinematicsError
 from . import conversions, formulas
 from .rotations import rotation_z
 
-_SPACE_AXES = np.array([0, 1, 3])
+# A pose in the plane is these rows and columns of a pose in space. It lacks those of z.
+_PLANAR = np.array([0, 1, 3])
+# The last row may differ from 0 0 0 1 by this much in all, as rounding leaves it after a general matrix inverse.
+_LAST_ROW_TOLERANCE = 1e-9
 
 
 def repair_pose(m: Math, pose: Components) -> Components:
-    a, b, c, x, d, e, f, y, g, h, i, z, zero_x, zero_y, zero_z, one = pose
+    """Check the 16 entries of a pose, and return them with the rotation repaired and the last row exact."""
+    r11, r12, r13, x, r21, r22, r23, y, r31, r32, r33, z, zero_1, zero_2, zero_3, one = pose
     m.require(m.finite(x, y, z), formulas.NOT_FINITE)
-    m.require(abs(zero_x) + abs(zero_y) + abs(zero_z) + abs(one - 1.0) <= 1e-9, "has a last row other than 0 ... 0 1")
-    a, b, c, d, e, f, g, h, i = formulas.repair_matrix(m, (a, b, c, d, e, f, g, h, i))
-    return a, b, c, x, d, e, f, y, g, h, i, z, 0.0, 0.0, 0.0, 1.0
+    last_row_error = abs(zero_1) + abs(zero_2) + abs(zero_3) + abs(one - 1.0)
+    m.require(last_row_error <= _LAST_ROW_TOLERANCE, "has a last row other than 0 ... 0 1")
+    rotation = r11, r12, r13, r21, r22, r23, r31, r32, r33
+    r11, r12, r13, r21, r22, r23, r31, r32, r33 = formulas.repair_matrix(m, rotation)
+    return r11, r12, r13, x, r21, r22, r23, y, r31, r32, r33, z, 0.0, 0.0, 0.0, 1.0
 
 
-_REPAIRED = Function(repair_pose, (4, 4), (4, 4), "pose")
+_REPAIR_POSE = Function(repair_pose, (4, 4), (4, 4), "pose")
 
 
 def as_spatial_pose(pose: ArrayLike) -> Array:
-    """A checked copy of 4x4 poses, with drifted rotations repaired."""
-    return _REPAIRED.of(pose)
+    """Return a checked copy of 4x4 poses, with drifted rotations repaired."""
+    return _REPAIR_POSE.of(pose)
 
 
 def _as_pose(pose: ArrayLike) -> Array:
-    """The same for poses in space or in the plane."""
+    """Return a checked copy of 4x4 or 3x3 poses. One in the plane is checked as a pose in space with z = 0."""
     array = as_array(pose, (), "pose")
     if array.shape[-2:] != (3, 3):
         return as_spatial_pose(array)
-    lifted = np.zeros(array.shape[:-2] + (4, 4))
-    lifted[..., 2, 2] = 1.0
-    lifted[..., _SPACE_AXES[:, None], _SPACE_AXES] = array
-    return as_spatial_pose(lifted)[..., _SPACE_AXES[:, None], _SPACE_AXES]
+    in_space = np.zeros(array.shape[:-2] + (4, 4))
+    in_space[..., 2, 2] = 1.0
+    in_space[..., _PLANAR[:, None], _PLANAR] = array
+    return as_spatial_pose(in_space)[..., _PLANAR[:, None], _PLANAR]
 
 
 def _assemble(rotation: Array, position: Array) -> Array:
+    """Return [[R, p], [0, 1]], in space or in the plane."""
     size = position.shape[-1]
     pose = np.zeros(common_batch(rotation.shape[:-2], position.shape[:-1]) + (size + 1, size + 1))
     pose[..., :size, :size], pose[..., :size, size], pose[..., size, size] = rotation, position, 1.0
     return pose
 
 
-def _turn(pose: Array, vectors: Array) -> Array:
+def _rotate(pose: Array, vectors: Array) -> Array:
+    """Return R v, where R is the rotation of the pose."""
     common_batch(pose.shape[:-2], vectors.shape[:-1])
     return np.einsum("...ij,...j->...i", pose[..., :-1, :-1], vectors)
 
@@ -68,7 +76,7 @@ def make_pose(
     axes: str = "sxyz",
     degrees: bool = False,
 ) -> Array:
-    """A 4x4 pose from a position and at most one form of rotation. `axes` and `degrees` go with `euler`."""
+    """Return a 4x4 pose from a position and at most one form of rotation. `axes` and `degrees` go with `euler`."""
     forms = {"quaternion": quaternion, "matrix": matrix, "euler": euler, "rotvec": rotvec}
     given = {name: value for name, value in forms.items() if value is not None}
     if len(given) + (axis_angle is not None) > 1:
@@ -76,7 +84,8 @@ def make_pose(
     if degrees and euler is None:
         raise KinematicsError("degrees applies to euler alone; the other forms are in radians")
     rotation = np.eye(3)
-    for name, value in given.items():
+    if given:
+        ((name, value),) = given.items()
         rotation = conversions.convert(value, conversions.form_named(name, axes, degrees), conversions.MATRIX)
     if axis_angle is not None:
         if not isinstance(axis_angle, tuple | list) or len(axis_angle) != 2:
@@ -86,26 +95,27 @@ def make_pose(
 
 
 def split_pose(pose: ArrayLike) -> tuple[Array, Array]:
-    """The position (..., 3) and the rotation matrix (..., 3, 3)."""
+    """Return the position (..., 3) and the rotation matrix (..., 3, 3)."""
     checked = as_spatial_pose(pose)
     return checked[..., :3, 3], checked[..., :3, :3]
 
 
 def make_pose_2d(position: ArrayLike = (0.0, 0.0), angle: ArrayLike = 0.0, degrees: bool = False) -> Array:
-    """A 3x3 pose in the plane."""
+    """Return a 3x3 pose in the plane."""
     return _assemble(rotation_z(angle, degrees)[..., :2, :2], as_finite(position, (2,), "position"))
 
 
 def split_pose_2d(pose: ArrayLike, degrees: bool = False) -> tuple[Array, Array]:
-    """The position (..., 2) and the angle in (-pi, pi]."""
+    """Return the position (..., 2) and the angle in (-pi, pi]."""
     checked = _as_pose(as_array(pose, (3, 3), "pose in the plane"))
     position = checked[..., :2, 2].copy()
+    # Without its position, a pose in the plane is the matrix of a rotation about z, whose yaw is the angle.
     checked[..., :2, 2] = 0.0
     return position, conversions.euler_from_matrix(checked, degrees=degrees)[..., 2][()]
 
 
 def compose_poses(*poses: ArrayLike) -> Array:
-    """The product, left to right: `compose_poses(a_T_b, b_T_c)` is `a_T_c`."""
+    """Return the product, left to right: `compose_poses(a_T_b, b_T_c)` is `a_T_c`."""
     checked = [_as_pose(pose) for pose in poses]
     if len({pose.shape[-1] for pose in checked}) != 1:
         raise KinematicsError("give one or more poses, all in space (4x4) or all in the plane (3x3)")
@@ -114,58 +124,59 @@ def compose_poses(*poses: ArrayLike) -> Array:
 
 
 def invert_pose(a_T_b: ArrayLike) -> Array:
-    """`b_T_a`, in closed form: (R^T, -R^T p)."""
+    """Return `b_T_a`, in closed form: (R^T, -R^T p)."""
     pose = _as_pose(a_T_b)
-    flipped = np.swapaxes(pose, -1, -2)
-    return _assemble(flipped[..., :-1, :-1], 0.0 - _turn(flipped, pose[..., :-1, -1]))
+    transposed = np.swapaxes(pose, -1, -2)
+    return _assemble(transposed[..., :-1, :-1], 0.0 - _rotate(transposed, pose[..., :-1, -1]))
 
 
 def relative_pose(world_T_a: ArrayLike, world_T_b: ArrayLike) -> Array:
-    """`a_T_b`: the pose of b, seen from a."""
+    """Return `a_T_b` = world_T_a^-1 world_T_b, the pose of b as seen from a."""
     return compose_poses(invert_pose(world_T_a), world_T_b)
 
 
 def move_in_fixed_frame(pose: ArrayLike, motion: ArrayLike) -> Array:
-    """The pose after a motion about the axes of the frame that it is given in: motion @ pose."""
+    """Return the pose after a motion about the axes of the frame that it is given in: motion @ pose."""
     return compose_poses(motion, pose)
 
 
 def move_in_moving_frame(pose: ArrayLike, motion: ArrayLike) -> Array:
-    """The pose after a motion about its own axes: pose @ motion."""
+    """Return the pose after a motion about its own axes: pose @ motion."""
     return compose_poses(pose, motion)
 
 
 def transform_motion(a_T_b: ArrayLike, motion: ArrayLike) -> Array:
-    """A motion given in frame b, expressed in frame a: a_T_b @ motion @ b_T_a."""
+    """Express in frame a a motion that is given in frame b: a_T_b @ motion @ b_T_a."""
     return compose_poses(a_T_b, motion, invert_pose(a_T_b))
 
 
 def transform_points(a_T_b: ArrayLike, points: ArrayLike) -> Array:
-    """Points of frame b, in frame a: R x + p."""
+    """Express in frame a points that are given in frame b: R x + p."""
     pose = _as_pose(a_T_b)
-    return _turn(pose, as_finite(points, (pose.shape[-1] - 1,), "point")) + pose[..., :-1, -1]
+    return _rotate(pose, as_finite(points, (pose.shape[-1] - 1,), "point")) + pose[..., :-1, -1]
 
 
 def transform_vectors(a_T_b: ArrayLike, vectors: ArrayLike) -> Array:
-    """Free vectors of frame b, in frame a: R x."""
+    """Express in frame a free vectors that are given in frame b: R x."""
     pose = _as_pose(a_T_b)
-    return _turn(pose, as_finite(vectors, (pose.shape[-1] - 1,), "vector"))
+    return _rotate(pose, as_finite(vectors, (pose.shape[-1] - 1,), "vector"))
 
 
 def _transform_screw(a_T_b: ArrayLike, direction: Array, moment: Array) -> tuple[Array, Array]:
+    """Return (R d, R m + p x R d) for a direction d and a moment m. Twists and wrenches both transform so."""
     pose = as_spatial_pose(a_T_b)
-    turned = _turn(pose, direction)
-    return turned, _turn(pose, moment) + np.cross(pose[..., :3, 3], turned)
+    rotated = _rotate(pose, direction)
+    return rotated, _rotate(pose, moment) + np.cross(pose[..., :3, 3], rotated)
 
 
 def transform_twist(a_T_b: ArrayLike, twist: ArrayLike) -> Array:
-    """A body's twist (v, w) at b's origin in b's axes, moved to a's origin and axes: (R v + p x R w, R w)."""
+    """Move a body's twist (v, w) from b's origin and axes to a's: (R v + p x R w, R w)."""
     checked = as_finite(twist, (6,), "twist")
     angular, linear = _transform_screw(a_T_b, checked[..., 3:], checked[..., :3])
     return np.concatenate([linear, angular], axis=-1)
 
 
 def transform_wrench(a_T_b: ArrayLike, wrench: ArrayLike) -> Array:
-    """A wrench (f, t) about b's origin in b's axes, moved to a's origin and axes: (R f, R t + p x R f)."""
+    """Move a wrench (f, t) from b's origin and axes to a's: (R f, R t + p x R f)."""
     checked = as_finite(wrench, (6,), "wrench")
     return np.concatenate(_transform_screw(a_T_b, checked[..., :3], checked[..., 3:]), axis=-1)
