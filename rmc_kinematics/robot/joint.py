@@ -1,4 +1,4 @@
-"""One joint, and the small transforms that models are built from."""
+"""One joint, as in a URDF, and three small helpers for the 4x4 transforms that models are built from."""
 
 import math
 from dataclasses import dataclass, field
@@ -11,10 +11,15 @@ KINDS = ("revolute", "continuous", "prismatic", "fixed")
 UNLIMITED = (-math.inf, math.inf)
 IDENTITY = read_only(np.eye(4))
 
+# The sine or cosine of a multiple of pi / 2 misses 0 by less than this, for up to two full turns.
+_TRIGONOMETRIC_ROUNDING = 5e-16
+# An axis whose x component is this large is too near x for x to be projected off it accurately.
+_NEARLY_ALONG_X = 0.9
+
 
 @dataclass(frozen=True)
 class Mimic:
-    """value = multiplier * (the value of `joint`) + offset."""
+    """The rule by which a joint follows another: its value is multiplier * (the value of `joint`) + offset."""
 
     joint: str
     multiplier: float = 1.0
@@ -23,7 +28,11 @@ class Mimic:
 
 @dataclass(frozen=True, eq=False)
 class Joint:
-    """parent_T_child = origin @ (a turn about, or a slide along, `axis`). The unit `axis` is in the child frame."""
+    """A joint from the frame `parent` to the frame `child`. `kind` is one of KINDS.
+
+    For the joint value v, parent_T_child = origin @ M(v). M is a rotation by v radians about `axis`, or for a prismatic
+    joint a translation by v metres along it. `axis` is a unit vector in the child frame.
+    """
 
     name: str
     kind: str
@@ -49,7 +58,7 @@ class Joint:
 
     @property
     def neutral(self) -> float:
-        """0 if that is within the limits, else their middle, else the one limit that there is."""
+        """The default value: 0 if that is within the limits, else their middle, else the only finite limit."""
         lower, upper = self.limits
         if lower <= 0.0 <= upper:
             return 0.0
@@ -58,13 +67,17 @@ class Joint:
 
 
 def snap(values: Array) -> Array:
-    """Make 0 and 1 exact where only rounding is in the way, as in cos(pi/2). Exact ones cost nothing to multiply by."""
+    """Return the values with those that miss 0, 1 or -1 only by rounding, such as cos(pi / 2), made exact.
+
+    A recorded formula leaves out every product with an exact 0 or 1. Adding 0.0 turns -0.0 into 0.0.
+    """
     whole = np.rint(values)
-    return np.where((np.abs(values - whole) < 5e-16) & (np.abs(whole) <= 1.0), whole, values) + 0.0
+    is_rounding = (np.abs(values - whole) < _TRIGONOMETRIC_ROUNDING) & (np.abs(whole) <= 1.0)
+    return np.where(is_rounding, whole, values) + 0.0
 
 
 def inverse(pose: Array) -> Array:
-    """The inverse of one pose that is known to be good."""
+    """Return the inverse [R^T | -R^T p] of one 4x4 pose [R | p], which is not checked."""
     result = np.eye(4)
     result[:3, :3] = pose[:3, :3].T
     result[:3, 3] = -pose[:3, :3].T @ pose[:3, 3]
@@ -72,12 +85,16 @@ def inverse(pose: Array) -> Array:
 
 
 def frame_on_axis(axis: Array | tuple[float, ...]) -> Array:
-    """A pose at the origin whose z is the unit `axis`, and whose x is as near the old x as can be (or else y)."""
+    """Return a 4x4 pose at the origin whose z is the unit vector `axis`.
+
+    Its x is h - (h . z) z, normalised, where h is the old x, or the old y if the axis is near the old x.
+    """
     z = np.asarray(axis)
-    hint = IDENTITY[0 if abs(z[0]) < 0.9 else 1, :3]
-    x = hint - (hint @ z) * z
+    h = IDENTITY[0 if abs(z[0]) < _NEARLY_ALONG_X else 1, :3]
+    x = h - (h @ z) * z
     x /= math.hypot(*x)
     pose = np.eye(4)
     pose[:3, 0], pose[:3, 2] = x, z
+    # y = z x x, written out because np.cross is slow for a single pair of vectors.
     pose[:3, 1] = z[1] * x[2] - z[2] * x[1], z[2] * x[0] - z[0] * x[2], z[0] * x[1] - z[1] * x[0]
     return pose

@@ -1,4 +1,7 @@
-"""Joint values as a caller gives them: in the robot's order, or by name."""
+"""Read joint values as a caller gives them: as an array in the robot's order, or as a mapping from joint names.
+
+In each function, `what` is the argument's name for messages, such as "q" or "the seed".
+"""
 
 from collections.abc import Iterable, Mapping
 
@@ -13,6 +16,7 @@ JointValues = ArrayLike | Mapping[str, ArrayLike]
 
 
 def joint_array(values: ArrayLike, names: list[str], what: str) -> Array:
+    """Return the values as an array (..., n), which must have one value for each of the n `names`."""
     array = as_array(values, (), what)
     if array.shape[-1:] != (len(names),):
         raise KinematicsError(
@@ -31,7 +35,7 @@ def check_joint_name(name: str, tree: Tree) -> None:
 
 
 def array_by_name(values: Mapping[str, ArrayLike], tree: Tree, needed: Iterable[str], what: str) -> Array:
-    """The array (..., n) for values by name. Each of the `needed` joints must have one. The others are neutral."""
+    """Return values by name as an array (..., n). The `needed` joints must have one, and others default to neutral."""
     for name in values:
         check_joint_name(name, tree)
     if missing := [name for name in needed if name not in values]:

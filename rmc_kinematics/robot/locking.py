@@ -1,4 +1,4 @@
-"""Turning moving joints into fixed ones."""
+"""`Robot.lock`: turn moving joints into fixed ones, at given values."""
 
 from collections.abc import Mapping
 
@@ -16,13 +16,14 @@ _ROUNDING = 1e-9
 
 
 def read_locks(tree: Tree, values: Mapping[str, float]) -> dict[str, float]:
-    """Checked values by name: each of an independent joint, and within its limits."""
+    """Return a caller's values as floats. Each must be for an independent joint, and within its limits."""
     if not isinstance(values, Mapping):
         raise KinematicsError(f"lock takes a dictionary of joint names and values, not {quoted(values)}")
     checked = {}
     for name, given in values.items():
         check_joint_name(name, tree)
-        value, (lower, upper) = as_finite(given, (), f"the value of {name}"), tree.by_name[name].limits
+        value = as_finite(given, (), f"the value of {name}")
+        lower, upper = tree.by_name[name].limits
         if value.ndim or not lower - _ROUNDING <= value <= upper + _ROUNDING:
             limits = f"from {lower:.6g} to {upper:.6g}"
             raise KinematicsError(f"{name} must be locked at one number {limits}, not at {quoted(value.tolist())}")
@@ -31,13 +32,14 @@ def read_locks(tree: Tree, values: Mapping[str, float]) -> dict[str, float]:
 
 
 def _fixed_at(joint: Joint, value: float) -> Joint:
+    """Return a fixed joint whose origin includes the motion of `joint` by `value`."""
     along_axis = value * np.array(joint.axis)
     motion = make_pose(along_axis) if joint.slides else make_pose(rotvec=along_axis)
     return Joint(joint.name, "fixed", joint.parent, joint.child, joint.origin @ motion)
 
 
 def locked_joints(tree: Tree, values: Mapping[str, float]) -> list[Joint]:
-    """Every joint of the tree. Those in `values` are fixed there, and so are the joints that mimic them."""
+    """Return every joint of the tree, with those in `values`, and the joints that mimic them, made fixed."""
     joints = []
     for joint in tree.joints:
         drive = tree.drive.get(joint.name)

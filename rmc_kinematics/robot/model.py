@@ -1,4 +1,9 @@
-"""The one robot model. Every file format builds it, and all kinematics and export read it."""
+"""`Robot`, the one robot model. Every file format builds it, and all kinematics and export read it.
+
+Its methods check their arguments and hand over to the mathematics: `chain.py` for poses and Jacobians, `ik/` for
+inverse kinematics and `motion/` for paths. The functions below the class give the rest of the package what is not part
+of the public interface.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -48,10 +53,11 @@ class Robot:
     neutral: Array
     _tree: Tree
     _table: Table | None
-    # Why `tip`, which nobody chose, may not be the tool. A failed IK repeats it.
+    # If `tip` was guessed, this says why it may not be the tool. The message of a failed IK repeats it.
     _doubt_of_tip: str
-    _chain: Any
-    _solver: Any
+    # These two remember what they return, since a chain or a solver records its formulas on first use.
+    _chain: Callable[[str, str], Chain]
+    _solver: Callable[[str, bool], "Solver"]
 
     def __init__(
         self,
@@ -77,6 +83,7 @@ class Robot:
 
             return Solver(tree, base_frame, frame, is_pointing)
 
+        # This goes past `__setattr__`, which refuses every change.
         vars(self).update(
             name=name,
             base_frame=base_frame,
@@ -115,11 +122,11 @@ class Robot:
         return [joint.kind for joint in self._tree.independent]
 
     def dh_table(self, convention: str = "modified") -> DHColumns:
-        """The DH table of the chain to `tip`, in metres and radians, as the arguments of `robot_from_dh`."""
+        """Return the DH table of the chain to `tip`, in metres and radians, as the arguments of `robot_from_dh`."""
         return dh_columns(self.name, self._tree, self.tip, self._table, convention)
 
     def lock(self, values: Mapping[str, float]) -> "Robot":
-        """A new robot in which these joints, and those that mimic them, are fixed. Its `q` has only the others."""
+        """Return a robot in which these joints, and those that mimic them, are fixed. Its `q` has only the others."""
         return with_locked_joints(self, read_locks(self._tree, values))
 
     def _frame(self, frame: str | None, default: str) -> str:
@@ -140,26 +147,28 @@ class Robot:
 
     @cached_property
     def _tip_pose(self) -> Callable[[JointValues], Array | None]:
-        """This takes a quarter off the usual call of `fk`."""
+        """The tip's pose straight from the evaluator, or None for an unusual `q`. It takes a quarter off `fk`."""
         return self._tip_chain.pose.shortcut()
 
     def _joint_array(self, values: JointValues, what: str, frame: str | None) -> Array:
+        """Return a caller's values as an array (..., n). `frame` matters only for values by name."""
         chain = self._chain_to(frame) if isinstance(values, Mapping) else self._tip_chain
         return chain.joint_array(values, what)
 
-    def _rates(self, velocities: JointValues, frame: str | None) -> Array:
+    def _velocity_array(self, velocities: JointValues, frame: str | None) -> Array:
         return as_finite(self._joint_array(velocities, "velocities", frame), self.neutral.shape, "velocities")
 
     def fk(self, q: JointValues, frame: str | None = None, relative_to: str | None = None) -> Array:
-        """The pose (..., 4, 4) of `frame` in `relative_to`, which defaults to the base frame."""
+        """Forward kinematics: return the pose (..., 4, 4) of `frame` in `relative_to`, by default the base frame."""
         if frame is None and relative_to is None and (pose := self._tip_pose(q)) is not None:
             return pose
         return self._chain_to(frame, relative_to).pose.of(q)
 
     def jacobian(self, q: JointValues, frame: str | None = None, *, local: bool = False) -> Array:
-        """The geometric Jacobian (..., 6, n) at the frame's origin, linear rows first.
+        """Return the geometric Jacobian J (..., 6, n), for which (v, w) = J dq.
 
-        It is in the base's axes, or in the frame's own if `local`.
+        v is the linear velocity of the frame's origin, and w the frame's angular velocity. Both are in the base's
+        axes, or in the frame's own if `local`.
         """
         chain = self._chain_to(frame)
         return (chain.local_jacobian if local else chain.jacobian).of(q)
@@ -167,50 +176,58 @@ class Robot:
     def jacobian_derivative(
         self, q: JointValues, velocities: JointValues, frame: str | None = None, *, local: bool = False
     ) -> Array:
-        """The rate of change (..., 6, n) of `jacobian`, so that the frame's acceleration is J ddq + dJ dq."""
-        given = [as_finite(self._joint_array(q, "q", frame), self.neutral.shape, "q"), self._rates(velocities, frame)]
-        common_batch(given[0].shape[:-1], given[1].shape[:-1])
-        return self._chain_to(frame).derivatives[bool(local)].of(np.concatenate(np.broadcast_arrays(*given), axis=-1))
+        """Return dJ (..., 6, n), the rate of change of `jacobian`. The frame's acceleration is J ddq + dJ dq."""
+        positions = as_finite(self._joint_array(q, "q", frame), self.neutral.shape, "q")
+        rates = self._velocity_array(velocities, frame)
+        common_batch(positions.shape[:-1], rates.shape[:-1])
+        chain = self._chain_to(frame)
+        derivative = chain.local_jacobian_derivative if local else chain.jacobian_derivative
+        return derivative.of(np.concatenate(np.broadcast_arrays(positions, rates), axis=-1))
 
     def twist(self, q: JointValues, velocities: JointValues, frame: str | None = None, *, local: bool = False) -> Array:
-        """J dq: the linear velocity of the frame's origin, then its angular velocity."""
-        rates = self._rates(velocities, frame)
-        return differential.apply(self.jacobian(q, frame, local=local), rates)
+        """Return J dq (..., 6): the linear velocity of the frame's origin, then its angular velocity."""
+        rates = self._velocity_array(velocities, frame)
+        return differential.matrix_times_vector(self.jacobian(q, frame, local=local), rates)
 
     def joint_velocities(
         self, q: JointValues, twist: ArrayLike, frame: str | None = None, *, local: bool = False, damping: float = 0.01
     ) -> Array:
-        """The smallest joint velocities that come nearest to `twist`.
+        """Return the smallest joint velocities dq (..., n) that minimise |J dq - twist|.
 
         Directions whose singular value is below `damping` are damped, so that |dq| <= |twist| / damping.
         All others are solved exactly.
         """
         wanted = as_finite(twist, (6,), "twist")
-        return differential.apply(differential.damped_inverse(self.jacobian(q, frame, local=local), damping), wanted)
+        return differential.matrix_times_vector(
+            differential.damped_inverse(self.jacobian(q, frame, local=local), damping), wanted
+        )
 
     def joint_torques(
         self, q: JointValues, wrench: ArrayLike, frame: str | None = None, *, local: bool = False
     ) -> Array:
-        """J^T w: the torques and forces with which the frame exerts `wrench` (about its origin) on its surroundings."""
+        """Return J^T w (..., n): the joint torques and forces with which the frame exerts `wrench` on its surroundings.
+
+        The wrench w is a force, and then a moment about the frame's origin.
+        """
         transposed = np.swapaxes(self.jacobian(q, frame, local=local), -1, -2)
-        return differential.apply(transposed, as_finite(wrench, (6,), "wrench"))
+        return differential.matrix_times_vector(transposed, as_finite(wrench, (6,), "wrench"))
 
     def _singular_values(self, q: JointValues, frame: str | None) -> Array:
         return differential.singular_values(self.jacobian(q, frame)[..., self._chain_to(frame).indices])
 
     def manipulability(self, q: JointValues, frame: str | None = None) -> Array:
-        """The product of the Jacobian's singular values, over the joints that move the frame.
+        """Return the product of the Jacobian's singular values, over the joints that move the frame.
 
         With six joints or more it is Yoshikawa's sqrt(det(J J^T)).
         """
         return np.prod(self._singular_values(q, frame), axis=-1)
 
     def condition_number(self, q: JointValues, frame: str | None = None) -> Array:
-        """The largest of those singular values over the smallest. It is infinite where rank is lost."""
+        """Return the Jacobian's largest singular value over its smallest. It is infinite where rank is lost."""
         return differential.condition_number(self._singular_values(q, frame))
 
     def rank(self, q: JointValues, frame: str | None = None) -> Any:
-        """How many of those singular values exceed 1e-9 of the largest."""
+        """Return how many of the Jacobian's singular values exceed 1e-9 of the largest."""
         return differential.rank(self._singular_values(q, frame))
 
     def _solver_for(self, frame: str | None, mask: ArrayLike | None = None) -> "Solver":
@@ -220,7 +237,7 @@ class Robot:
         return None if rest is None else self._joint_array(rest, "rest", frame)
 
     def _with_doubt_of_tip(self, failure: Any, frame: str | None) -> Any:
-        """A result of IK, whose message also says why the tip may be the wrong frame."""
+        """Return a failed result with the reason why the tip may be the wrong frame added to its message."""
         if not self._doubt_of_tip or self._frame(frame, self.tip) != self.tip:
             return failure
         return replace(failure, message=f"{failure.message}. Note that {self._doubt_of_tip}")
@@ -238,16 +255,16 @@ class Robot:
         max_iterations: int = DEFAULT_ITERATIONS,
         max_distance: float | None = None,
     ) -> IKResult:
-        """The joint values within limits that bring `frame` to one 4x4 `pose` in the base frame, nearest `seed` first.
+        """Find the joint values within limits that bring `frame` to one 4x4 `pose` in the base, nearest `seed` first.
 
         An answer is exact to 1e-9 wherever it can be. One within 1e-4 m and 1e-3 rad is accepted, and the message says
         so, if there is no exact one, or if it is within 0.1 rad of a given seed and no exact one is. Tolerances that
         are given replace both pairs.
 
-        `seed` defaults to `neutral`. Spare joints lean towards `rest`. `mask` is "position", "pointing" (which frees
-        the roll of the last joint), or six flags: x, y and z along the base's axes, and turns about the goal's own x,
-        y and z. `max_iterations` is the budget of a numerical search. With `max_distance`, no joint of a solution is
-        further than that from the seed, in radians or metres.
+        `seed` defaults to `neutral`. A redundant arm moves in its null space towards `rest`. `mask` is "position",
+        "pointing" (which frees the roll of the last joint), or six flags: x, y and z along the base's axes, and turns
+        about the goal's own x, y and z. `max_iterations` is the budget of a numerical search. With `max_distance`, no
+        joint of a solution is further than that from the seed, in radians or metres.
         """
         settings = read_settings(mask, position_tolerance, orientation_tolerance, max_iterations)
         start = self.neutral if seed is None else self._joint_array(seed, "the seed", frame)
@@ -271,7 +288,7 @@ class Robot:
         orientation_tolerance: float | None = None,
         max_iterations: int = DEFAULT_ITERATIONS,
     ) -> "IKBatch":
-        """For each of `poses` (N, 4, 4), the solution nearest its seed, as `ik` finds it. `seeds` is (N, n) or (n,).
+        """Find for each of `poses` (N, 4, 4) the solution nearest its seed, as `ik` does. `seeds` is (N, n) or (n,).
 
         The result has `success` (N,), `nearest` (N, n), `position_error` (N,) and `orientation_error` (N,).
         """
@@ -298,16 +315,18 @@ class Robot:
         """Follow `poses` (N, 4, 4) on the branch of `seed`, which is where the arm is before the first of them.
 
         It stops before a jump, a limit or the edge of reach. The result has `success`, `status`, `message`, and `q`
-        (k, n) for the first k poses. Spare joints settle towards `rest`, which is the seed by default.
+        (k, n) for the first k poses. A redundant arm moves in its null space towards `rest`, by default the seed.
 
         It is a jump if a joint moves more than 0.5 rad between two poses, or more than 0.1 rad and 20 times as far as
-        the tool. `max_step` sets one number in place of that rule. For a slide, the arm's length counts as one radian.
+        the tool. `max_step` sets one number in place of that rule. For a prismatic joint, the arm's length counts as
+        one radian.
         """
         from .motion.following import follow_path
 
         settings = read_settings(mask, position_tolerance, orientation_tolerance, max_iterations)
-        start, longest = self._joint_array(seed, "the seed", frame), read_positive(max_step, "max_step")
-        path = follow_path(self._solver_for(frame, mask), poses, start, self._rest(rest, frame), longest, settings)
+        start = self._joint_array(seed, "the seed", frame)
+        max_step = read_positive(max_step, "max_step")
+        path = follow_path(self._solver_for(frame, mask), poses, start, self._rest(rest, frame), max_step, settings)
         return path if path.success else self._with_doubt_of_tip(path, frame)
 
     def cartesian_path(
@@ -323,7 +342,7 @@ class Robot:
         mask: ArrayLike | None = None,
         rest: JointValues | None = None,
     ) -> "Trajectory":
-        """A timed motion from rest at `seed`, along straight lines through `waypoints` (N, 4, 4), to rest.
+        """Plan a timed motion from rest at `seed`, along straight lines through `waypoints` (N, 4, 4), to rest.
 
         `max_velocity` and `max_acceleration` are one number, or one for each joint. They default to `velocity_limits`,
         and to what reaches that speed in half a second. The motion is as quick as they allow, or takes `duration`
@@ -338,21 +357,21 @@ class Robot:
         return plan_path(self, waypoints, seed, request, frame, mask, rest)
 
     def ik_family(self, frame: str | None = None) -> str:
-        """The family that the chain to `frame` is in or near: `spherical_wrist`, `three_parallel_axes` or `scara`.
+        """Return the family of arms with a closed-form inverse that the chain to `frame` is in, or is near.
 
-        Any other is `numerical`.
+        It is `spherical_wrist`, `three_parallel_axes` or `scara`, and `numerical` for any other chain.
         """
         arm = self._solver_for(frame).arm
         return arm.family if arm else "numerical"
 
 
 def tree_of(robot: Robot) -> Tree:
-    """A robot's joints and frames, for the rest of the package. They are not part of the public interface."""
+    """Return a robot's joints and frames."""
     return robot._tree
 
 
 def with_locked_joints(robot: Robot, values: Mapping[str, float]) -> Robot:
-    """`Robot.lock` with no checks, for measured values, which may be a little past a limit."""
+    """Do what `Robot.lock` does with no checks, for measured values, which may be a little past a limit."""
     tree = robot._tree
     return Robot(robot.name, locked_joints(tree, values), tree.roots, robot.tip, doubt_of_tip=robot._doubt_of_tip)
 
@@ -368,11 +387,12 @@ def plan_path(
     position_tolerance: float | None = None,
     orientation_tolerance: float | None = None,
 ) -> "Trajectory":
-    """`Robot.cartesian_path`, with what the service can ask for besides."""
+    """Do what `Robot.cartesian_path` does, with the further options that the ROS service has."""
     from .motion.cartesian import plan_trajectory
 
     settings = read_settings(mask, position_tolerance, orientation_tolerance, DEFAULT_ITERATIONS)
-    start, solver = robot._joint_array(seed, "the seed", frame), robot._solver_for(frame, mask)
+    start = robot._joint_array(seed, "the seed", frame)
+    solver = robot._solver_for(frame, mask)
     trajectory = plan_trajectory(solver, waypoints, start, robot._rest(rest, frame), request, settings)
     return trajectory if trajectory.success else robot._with_doubt_of_tip(trajectory, frame)
 
@@ -380,7 +400,7 @@ def plan_path(
 def joint_array_of(
     robot: Robot, values: JointValues, what: str, frame: str | None = None, relative_to: str | None = None
 ) -> Array:
-    """Joint values as (..., n). By name, they need only the joints between the two frames."""
+    """Return joint values as an array (..., n). By name, they need only the joints between the two frames."""
     return robot._chain_to(frame, relative_to).joint_array(values, what)
 
 
@@ -402,7 +422,7 @@ def derive_table(robot: Robot, convention: str, kept: Sequence[str] = (), offset
 
 
 def table_of(robot: Robot) -> Table | None:
-    """The DH table that a robot was made from, if any."""
+    """Return the DH table that a robot was made from, if any."""
     return robot._table
 
 
@@ -412,7 +432,7 @@ def ik_method(robot: Robot) -> str:
 
 
 def without_mimics(robot: Robot) -> Robot:
-    """The same robot with every moving joint independent, for joint states that also measure the mimic joints."""
+    """Return the robot with every moving joint independent, for joint states that also measure the mimic joints."""
     tree = tree_of(robot)
     if len(tree.drive) == len(tree.independent):
         return robot

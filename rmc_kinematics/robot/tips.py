@@ -1,7 +1,7 @@
-"""Choosing a tip for a robot whose file does not mark one, as no URDF does, and finding the likelier ones.
+"""Guess which frame of a robot is its tip, since a URDF does not say.
 
 `default_tip` goes by the tree's shape alone. Users' programs rely on its choice, so its rule must stay as it is.
-`likely_tips` also reads names, so it only advises.
+`likely_tips` also reads the names of joints and frames. It is used only to warn that the default may be wrong.
 """
 
 import re
@@ -19,10 +19,16 @@ _FEWEST_JOINTS_OF_AN_ARM = 4
 _FEWEST_JOINTS_BEFORE_A_FINGER = 3
 _MOST_JOINTS_OF_A_FINGER = 3
 
+# Two frames with a smaller difference in every entry of their poses are in the same place.
+_SAME_POSE_WITHIN = 1e-9
+
+# These patterns search a name after `_words` has split it. This one finds `left finger joint` and `index proximal`.
 _FINGER = re.compile(
     r"jaw|finger|claw|knuckle|thumb|pinky|\b(?:index|middle|ring|little) (?:base|yaw|prox|med|mid|dist|tip)"
 )
+# It finds `gripper roll` and `wrist flex`.
 _WRIST = re.compile(r"roll|rot|wrist|yaw|pitch|flex")
+# It finds `lleg joint5` and `head pan`, but not `header`.
 _NOT_AN_ARM = re.compile(r"\b(?:[lr]?leg|foot|ankle|knee|wheel|caster|head|neck)(?![a-z])")
 # Frames that are there for a sensor or for collision checking, such as Franka's `link7_sc` (self-collision),
 # Baxter's `itb` (buttons) or an `ft` (force-torque) sensor.
@@ -40,7 +46,7 @@ _TOOL_WORDS = [
 
 
 def _moving_joints_below(tree: Tree) -> dict[str, int]:
-    """For each frame, the most moving joints on any chain that starts there."""
+    """Return for each frame the most moving joints on any chain that starts there."""
     depth = dict.fromkeys(tree.frames, 0)
     for joint in reversed(tree.downward):
         depth[joint.parent] = max(depth[joint.parent], depth[joint.child] + joint.moves)
@@ -48,7 +54,7 @@ def _moving_joints_below(tree: Tree) -> dict[str, int]:
 
 
 def default_tip(tree: Tree) -> str:
-    """`tool0` if there is one. Else the end of the longest chain of moving joints, or the fork where several tie."""
+    """Return `tool0` if it is a leaf, else the end of the chain with the most moving joints, or the fork at a tie."""
     if "tool0" in tree.leaves:
         return "tool0"
     depth = _moving_joints_below(tree)
@@ -61,12 +67,12 @@ def default_tip(tree: Tree) -> str:
 
 
 def _words(name: str) -> str:
-    """`leftHand_tcp` gives `left hand tcp`."""
+    """Split a name into words in lower case: `leftHand_tcp` gives `left hand tcp`."""
     return re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", name).lower()
 
 
 def _rigid_body(tree: Tree, frame: str) -> list[str]:
-    """A frame and all that are fixed to it further out, each after its parent."""
+    """Return a frame and all that are fixed to it further out, each after its parent."""
     frames = [frame]
     for parent in frames:
         frames += [joint.child for joint in tree.children[parent] if not joint.moves]
@@ -76,7 +82,9 @@ def _rigid_body(tree: Tree, frame: str) -> list[str]:
 def _is_named_as_a_finger(joint: Joint) -> bool:
     """A joint called `gripper` opens the jaws, but a `gripper_roll` belongs to the wrist."""
     name = _words(joint.name)
-    return bool(_FINGER.search(f"{name} {_words(joint.child)}") or ("gripper" in name and not _WRIST.search(name)))
+    if _FINGER.search(f"{name} {_words(joint.child)}"):
+        return True
+    return "gripper" in name and not _WRIST.search(name)
 
 
 def _is_on_a_leg_or_a_head(tree: Tree, link: str) -> bool:
@@ -85,12 +93,12 @@ def _is_on_a_leg_or_a_head(tree: Tree, link: str) -> bool:
 
 
 def _ends_of_arms(tree: Tree) -> list[str]:
-    """The link that each arm's last joint moves. Fingers, legs and heads are no arms."""
+    """Return the link that each arm's last joint moves. Fingers, legs and heads do not count as arms."""
     depth = _moving_joints_below(tree)
     ends = []
     # Links to go on from, each with the number of moving joints since the last fork into several limbs.
-    waiting = [(root, 0) for root in tree.roots]
-    for link, joints_before in waiting:
+    queue = [(root, 0) for root in tree.roots]
+    for link, joints_before in queue:
         onward = [joint for frame in _rigid_body(tree, link) for joint in tree.children[frame] if joint.moves]
         # Each joint that leads on, with the most moving joints on a chain that starts with it.
         limbs = {joint: 1 + depth[joint.child] for joint in onward if not _is_named_as_a_finger(joint)}
@@ -98,56 +106,73 @@ def _ends_of_arms(tree: Tree) -> list[str]:
         longest = [joint for joint, length in limbs.items() if length == max(limbs.values())]
         if len(arms) > 1:
             # A torso: each arm is followed, and its count starts here.
-            waiting += [(joint.child, 1) for joint in arms]
+            queue += [(joint.child, 1) for joint in arms]
         elif len(longest) == 1:
             # The arm goes on, perhaps past a shorter side link.
-            waiting.append((longest[0].child, joints_before + 1))
+            queue.append((longest[0].child, joints_before + 1))
         else:
             # The end. Whatever still moves beyond this link is fingers: named so, or short and all of one length.
             has_fingers = bool(onward)
-            if joints_before >= (_FEWEST_JOINTS_BEFORE_A_FINGER if has_fingers else _FEWEST_JOINTS_OF_AN_ARM):
+            fewest_joints = _FEWEST_JOINTS_BEFORE_A_FINGER if has_fingers else _FEWEST_JOINTS_OF_AN_ARM
+            if joints_before >= fewest_joints:
                 ends.append(link)
     return [link for link in ends if not _is_on_a_leg_or_a_head(tree, link)]
 
 
 def _may_be_a_tool(frame: str) -> bool:
-    """A `servo_gripper_tcp` is one, whatever else its name says."""
+    """Rule out sensors and fingers by their names. A name with `tcp`, such as `servo_gripper_tcp`, always passes."""
     words = _words(frame)
     return "tcp" in words.split() or not (_NOT_A_TOOL.search(words) or _FINGER.search(words))
 
 
 def _tool_on(tree: Tree, link: str) -> str:
-    """Of the frames fixed to a link, the one whose name says tool most surely, or else the one furthest out."""
+    """Return the frame fixed to a link whose name most surely means a tool, or else the one furthest out."""
     frames = [frame for frame in _rigid_body(tree, link)[1:] if _may_be_a_tool(frame)]
     for pattern in _TOOL_WORDS:
         if named := [frame for frame in frames if pattern.search(_words(frame))]:
-            # Of `ee_arm_link` and an `ee_gripper_link` beyond it, the second. Of two side by side, the shorter name.
+            # An `ee_gripper_link` beyond an `ee_arm_link` wins. Between two side by side, the shorter name wins.
             return max(named, key=lambda frame: (len(tree.lineage(frame)), -len(frame)))
-    while len(onward := [joint.child for joint in tree.children[link] if joint.child in frames]) == 1:
+    while True:
+        onward = [joint.child for joint in tree.children[link] if joint.child in frames]
+        if len(onward) != 1:
+            return link
         link = onward[0]
-    return link
 
 
 def _is_at_or_beyond(tree: Tree, frame: str, tool: str) -> bool:
-    """Whether `frame` has the tool's pose, or is fixed to the tool further out."""
+    """Tell whether `frame` has the tool's pose, or is fixed to the tool further out."""
     if tree.root_of(frame) != tree.root_of(tool):
         return False
     up, down = tree.path(frame, tool)
     if any(joint.moves for joint in up + down):
         return False
-    return not down or all(np.allclose(joint.origin, IDENTITY, rtol=0.0, atol=1e-9) for joint in up + down)
+    is_beyond = not down
+    return is_beyond or all(
+        np.allclose(joint.origin, IDENTITY, rtol=0.0, atol=_SAME_POSE_WITHIN) for joint in up + down
+    )
 
 
 def likely_tips(tree: Tree, tip: str) -> list[str]:
-    """The tool of each arm, unless `tip` is one already."""
+    """Return the likely tool frame of each arm, or nothing if `tip` is one of them already."""
     if tip == "tool0":
         return []
     tools = [_tool_on(tree, link) for link in _ends_of_arms(tree)]
     return [] if any(_is_at_or_beyond(tree, tip, tool) for tool in tools) else tools
 
 
+def _distance_between(tree: Tree, start: str, end: str) -> float:
+    """Return the distance in metres between two frames of one rigid body."""
+    up, down = tree.path(start, end)
+    pose = IDENTITY
+    for joint in up:
+        pose = pose @ np.linalg.inv(joint.origin)
+    for joint in down:
+        pose = pose @ joint.origin
+    return float(np.linalg.norm(pose[:3, 3]))
+
+
 def why_not_the_tool(tree: Tree, tip: str, tools: list[str]) -> str:
-    """What is wrong with a tip, beside its `likely_tips`. It follows the words "the tip is NAME, which"."""
+    """Say how `tip` differs from its `likely_tips`, in words that follow "the tip is NAME, which"."""
     moving = [joint for joint in tree.lineage(tip) if joint.moves]
     arm = {joint for tool in tools for joint in tree.lineage(tool) if joint.moves}
     if jaws := [joint for joint in moving if joint not in arm and _is_named_as_a_finger(joint)]:
@@ -156,11 +181,6 @@ def why_not_the_tool(tree: Tree, tip: str, tools: list[str]) -> str:
         return "is moved by no joint"
     if arm != set(moving):
         return "is not at the end of an arm"
-    up, down = tree.path(tip, tools[0])
-    pose = IDENTITY
-    for joint in up:
-        pose = pose @ np.linalg.inv(joint.origin)
-    for joint in down:
-        pose = pose @ joint.origin
-    millimetres = 1000.0 * np.linalg.norm(pose[:3, 3])
-    return f"is {millimetres:.0f} mm from the tool" if millimetres >= 0.5 else "has other axes than the tool"
+    millimetres = 1000.0 * _distance_between(tree, tip, tools[0])
+    rounds_to_zero = millimetres < 0.5
+    return "has other axes than the tool" if rounds_to_zero else f"is {millimetres:.0f} mm from the tool"

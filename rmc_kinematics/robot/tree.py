@@ -1,4 +1,7 @@
-"""The structure of a robot: which frame hangs on which, and which joint follows which."""
+"""The kinematic tree of a robot: the parent of each frame, and the joint that each mimic joint follows.
+
+Every file format ends in a list of joints. `Tree` checks that list, and answers questions about its structure.
+"""
 
 import math
 from collections.abc import Sequence
@@ -9,6 +12,7 @@ import numpy as np
 from ..errors import KinematicsError, listed, quoted, unknown
 from .joint import Joint, Mimic
 
+# These two bound the time and memory that a file can cost. Real robots stay far below them.
 MAX_JOINTS = 2000
 MAX_NAME = 256
 # No length, limit or factor of a real robot comes near this, and below it no product can overflow.
@@ -24,7 +28,7 @@ class JointError(KinematicsError):
 
 
 def check_name(name: str, what: str) -> None:
-    """Names travel through TF, XML, tables and logs, so they must be one line of visible text."""
+    """Refuse a name that is not one line of visible text, since names travel through TF, XML, tables and logs."""
     if not name or name != name.strip() or not name.isprintable() or len(name) > MAX_NAME:
         raise KinematicsError(
             f"the {what} name {quoted(name)} must be 1 to {MAX_NAME} printable characters with no space at either end"
@@ -44,7 +48,17 @@ def _check_joint(joint: Joint) -> None:
 
 
 class Tree:
-    """Checked joints. There is more than one root only where a URDF's floating joint was left out."""
+    """A robot's joints, checked to form a tree. It has several roots only where a URDF's floating joint was left out.
+
+    joints       every joint, in the file's order
+    downward     every joint, each after the joint that moves its parent
+    independent  the moving joints that mimic no other, in the order of q
+    frames       every frame's name, with the roots first
+    by_name      the joint of each name
+    by_child     for each frame but a root, the joint that leads to it
+    children     for each frame, the joints that start from it
+    drive        for each moving joint's name, its value in terms of an independent joint (which may be itself)
+    """
 
     def __init__(self, joints: Sequence[Joint], roots: Sequence[str]) -> None:
         self.joints, self.roots = tuple(joints), tuple(roots)
@@ -59,13 +73,17 @@ class Tree:
             except KinematicsError as error:
                 raise JointError(str(error), index) from None
         self.frames = tuple(self.children)
-        self.downward = self._order()
+        for joint in joints:
+            if joint.parent not in self.children:
+                raise self._fault(joint, unknown("parent frame", joint.parent, self.frames))
+            self.children[joint.parent].append(joint)
+        self.downward = self._breadth_first()
         self.independent = tuple(joint for joint in joints if joint.moves and joint.mimic is None)
-        # Every moving joint in terms of an independent one. A joint comes after the one that it follows.
+        # In this dictionary, a mimic joint comes after the joint that it follows.
         self.drive = {joint.name: Mimic(joint.name) for joint in self.independent}
         for joint in joints:
-            if joint.moves:
-                self._resolve(joint)
+            if joint.moves and joint.mimic:
+                self.drive.update(self._drives_leading_to(joint))
 
     def _add(self, joint: Joint) -> None:
         _check_joint(joint)
@@ -79,12 +97,8 @@ class Tree:
     def _fault(self, joint: Joint, message: str) -> JointError:
         return JointError(f"joint {joint.name!r}: {message}", self.joints.index(joint))
 
-    def _order(self) -> tuple[Joint, ...]:
-        """The joints, each after its parent's."""
-        for joint in self.joints:
-            if joint.parent not in self.children:
-                raise self._fault(joint, unknown("parent frame", joint.parent, self.frames))
-            self.children[joint.parent].append(joint)
+    def _breadth_first(self) -> tuple[Joint, ...]:
+        """Return the joints from the roots outward. A joint that is never reached is part of a cycle."""
         order = [joint for root in self.roots for joint in self.children[root]]
         for joint in order:
             order.extend(self.children[joint.child])
@@ -94,7 +108,11 @@ class Tree:
                 raise self._fault(joint, "its frames form a cycle that no base frame leads to")
         return tuple(order)
 
-    def _resolve(self, joint: Joint) -> None:
+    def _drives_leading_to(self, joint: Joint) -> dict[str, Mimic]:
+        """Return the entries that `drive` lacks for a moving joint, and for the joints that it follows in turn.
+
+        If a = m b + c and b = m' q + c', then a = (m m') q + (m c' + c).
+        """
         followers: dict[str, Mimic] = {}
         while joint.name not in self.drive and joint.mimic:
             if joint.name in followers:
@@ -105,15 +123,19 @@ class Tree:
                 moving = (other.name for other in self.joints if other.moves)
                 raise self._fault(joint, unknown("moving joint to mimic", joint.mimic.joint, moving))
             joint = source
+
+        drives = {}
+        drive = self.drive[joint.name]
         for name, mimic in reversed(followers.items()):
-            root = self.drive[mimic.joint]
-            multiplier, offset = mimic.multiplier * root.multiplier, mimic.multiplier * root.offset + mimic.offset
+            multiplier = mimic.multiplier * drive.multiplier
+            offset = mimic.multiplier * drive.offset + mimic.offset
             if not abs(multiplier) + abs(offset) <= MAX_VALUE:
                 raise self._fault(self.by_name[name], f"its mimic factors come to more than {MAX_VALUE:g}")
-            self.drive[name] = Mimic(root.joint, multiplier, offset)
+            drives[name] = drive = Mimic(drive.joint, multiplier, offset)
+        return drives
 
     def lineage(self, frame: str) -> list[Joint]:
-        """The joints from a frame's root down to the frame."""
+        """Return the joints from a frame's root down to the frame."""
         if not isinstance(frame, str) or frame not in self.children:
             raise KinematicsError(unknown("frame", frame, self.frames))
         joints = []
@@ -127,7 +149,7 @@ class Tree:
         return joints[0].parent if joints else frame
 
     def path(self, start: str, end: str) -> tuple[list[Joint], list[Joint]]:
-        """The joints crossed upward from `start`, and then those crossed downward to `end`."""
+        """Return the joints from `start` up to the two frames' common ancestor, and those from there down to `end`."""
         up, down = self.lineage(start), self.lineage(end)
         if self.root_of(start) != self.root_of(end):
             raise KinematicsError(f"a floating joint lies between frames {start!r} and {end!r}")
@@ -150,7 +172,7 @@ class Tree:
 
     @property
     def is_in_chain_order(self) -> bool:
-        """Whether `q` has each joint after those between it and the root. The SO-101's URDF starts at the gripper."""
+        """Whether `q` has each joint after those nearer the root. The SO-101's does not: it starts at the gripper."""
         index_in_q = {joint: index for index, joint in enumerate(self.independent)}
         # For each frame, the index in q of the nearest independent joint towards the root.
         last_index = dict.fromkeys(self.roots, -1)
@@ -162,12 +184,12 @@ class Tree:
 
     @property
     def base_to_tip(self) -> list[Joint]:
-        """Every joint, in the order for a person to read: each chain to its end before the next one begins."""
+        """Every joint in depth-first order, which suits a reader: each chain ends before the next one begins."""
         order = []
-        waiting = [joint for root in self.roots for joint in self.children[root]][::-1]
-        while waiting:
-            order.append(waiting.pop())
-            waiting += reversed(self.children[order[-1].child])
+        stack = [joint for root in self.roots for joint in self.children[root]][::-1]
+        while stack:
+            order.append(stack.pop())
+            stack += reversed(self.children[order[-1].child])
         return order
 
     @property
@@ -180,4 +202,5 @@ class Tree:
 
     @property
     def leaves(self) -> list[str]:
+        """The frames from which no joint starts."""
         return [frame for frame in self.frames if not self.children[frame]]

@@ -1,4 +1,4 @@
-"""A robot's chain to its tip as the columns of a DH table: what `Robot.dh_table` returns."""
+"""`Robot.dh_table`: the chain to a robot's tip as the columns of a DH table, with one array for each parameter."""
 
 import warnings
 from collections.abc import Iterator, Mapping
@@ -15,6 +15,7 @@ from .derive import table_from_axes
 from .table import Table
 
 _CONVENTIONS = ("modified", "standard")
+_TYPE_LETTERS = {"revolute": "R", "continuous": "R", "prismatic": "P", "fixed": "F"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,20 +46,25 @@ class DHColumns(Mapping[str, Any]):
 
 
 def _is_plain_chain(table: Table, tip: str) -> bool:
+    """Tell whether the columns can hold all of a table: one chain to `tip`, with no reversed joint and no beta."""
     has_branch = any(row.parent for row in table.rows) or (table.tool is not None and table.tool.parent is not None)
     has_only_dh_columns = all(row.direction > 0.0 and row.beta == 0.0 for row in table.rows)
     return table.tip == tip and not has_branch and has_only_dh_columns
 
 
-def dh_columns(name: str, tree: Tree, tip: str, own: Table | None, convention: str) -> DHColumns:
-    """`own` is the table that the robot was made from. It is given back as it was written, where it can be."""
+def dh_columns(name: str, tree: Tree, tip: str, original: Table | None, convention: str) -> DHColumns:
+    """Return the columns for the chain to `tip`.
+
+    `original` is the table that the robot was made from, if any. Where it fits, it is returned as it was written.
+    Otherwise a table is derived from the axes.
+    """
     if convention not in _CONVENTIONS:
         raise KinematicsError(unknown("convention", convention, _CONVENTIONS))
     if mimics := [joint.name for joint in tree.lineage(tip) if joint.mimic]:
         message = f"a DH table has no mimic joints, so these are joints of their own in it: {listed(mimics)}"
         warnings.warn(message, KinematicsWarning, stacklevel=3)
-    if own and own.convention == convention and _is_plain_chain(own, tip):
-        table = own
+    if original and original.convention == convention and _is_plain_chain(original, tip):
+        table = original
     else:
         table = table_from_axes(name, tree.without_mimics(), tip, convention)
     rows = table.rows
@@ -70,7 +76,7 @@ def dh_columns(name: str, tree: Tree, tip: str, own: Table | None, convention: s
         convention=convention,
         length_unit="m",
         angle_unit="rad",
-        types="".join({"prismatic": "P", "fixed": "F"}.get(row.kind, "R") for row in rows),
+        types="".join(_TYPE_LETTERS[row.kind] for row in rows),
         limits=np.array([row.limits for row in rows]),
         names=[row.name for row in rows],
         base=table.base.copy(),

@@ -15,7 +15,7 @@ import numpy as np
 
 from ...compute.arrays import Array
 from ...compute.formula import FLOATS, Components, Math, Number
-from ..chain import Rows, dot, then_fixed
+from ..chain import PoseRows, dot, times_constant
 from ..joint import snap
 from .families import IdealArm
 from .subproblems import FREE, Branch, into_next_frame, one_turn, two_links, wrist
@@ -35,7 +35,7 @@ def _quartic_roots(squares: Sequence[Array], rest: Array) -> list[Branch]:
     return [Branch((angle,), 1.0 if off < 1e-12 else -off * off) for angle, off in roots]
 
 
-def _inverted(pose: Rows) -> Rows:
+def _inverted(pose: PoseRows) -> PoseRows:
     axes = [[row[axis] for row in pose] for axis in range(3)]
     return [[*axis, -dot(axis, [row[3] for row in pose])] for axis in axes]
 
@@ -55,7 +55,7 @@ class ClosedForm:
         """Each branch's joint values, in the order of q. A free joint keeps the seed's."""
         arm = self.arm
         pose = [list(goal[start : start + 4]) for start in (0, 4, 8)]
-        pose = then_fixed(_inverted(pose) if arm.backwards else pose, arm.tool_inverse)
+        pose = times_constant(_inverted(pose) if arm.backwards else pose, arm.tool_inverse)
         start = snap(arm.base_inverse[:3]).tolist()
         x, _, z, origin = ([dot(row[:3], [own[k] for own in pose]) for row in start] for k in range(4))
         px, py, pz = ((part + row[3]) * (1.0 / arm.size) for part, row in zip(origin, start))

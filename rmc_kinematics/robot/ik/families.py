@@ -9,7 +9,7 @@ import numpy as np
 
 from ...compute.arrays import Array
 from ..chain import Chain
-from ..dh.screws import Normal, common_normal, screw_x
+from ..dh.screws import DHParameters, common_normal, screw_x
 from ..joint import inverse
 
 # How far a real arm may be from its family: in radians, and in lengths as a share of the arm's size.
@@ -28,7 +28,7 @@ class IdealArm:
     """
 
     family: str
-    rows: tuple[Normal, ...]
+    rows: tuple[DHParameters, ...]
     indices: tuple[int, ...]
     base_inverse: Array
     tool_inverse: Array
@@ -55,14 +55,14 @@ class _Axes:
         self.base, self.end = frames[0].copy(), end
         # A joint's origin may lie anywhere on its axis, far from the arm. Start at the point nearest the end.
         self.base[:3, 3] += ((end[:3, 3] - self.base[:3, 3]) @ self.base[:3, 2]) * self.base[:3, 2]
-        self.rows: list[Normal] = []
+        self.rows: list[DHParameters] = []
         self.tilt = 0.0
         frame = self.base
         for target in frames[1:]:
             self.rows.append(common_normal(frame, target, parallel))
             frame = frame @ self.rows[-1].pose
             self.tilt = max(self.tilt, float(np.linalg.norm(np.cross(frame[:3, 2], target[:3, 2]))))
-        self.rows.append(Normal())
+        self.rows.append(DHParameters())
         self.size = sum(abs(row.a) for row in self.rows) + sum(abs(row.d) for row in self.rows[1:]) or 1.0
         self.parallel = [row.alpha in (0.0, math.pi, -math.pi) for row in self.rows]
 

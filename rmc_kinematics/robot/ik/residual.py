@@ -7,17 +7,17 @@ agree, and likewise for x and y.
 
 from ...compute.formula import Components, Math, Number
 from ...spatial import formulas
-from ..chain import Chain, Rows, cross, dot
+from ..chain import Chain, PoseRows, cross, dot
 from .question import Mask
 
 Matrix = list[list[Number]]
 
 
-def _rows(goal: Components) -> Rows:
+def _rows(goal: Components) -> PoseRows:
     return [list(goal[start : start + 4]) for start in (0, 4, 8)]
 
 
-def _axes(pose: Rows) -> Matrix:
+def _axes(pose: PoseRows) -> Matrix:
     """x, y and z: the columns of its rotation."""
     return [[row[axis] for row in pose] for axis in range(3)]
 
@@ -28,7 +28,7 @@ def _rotation_vector(m: Math, left: Matrix, right: Matrix) -> Components:
     return formulas.write_rotvec(m, formulas.read_rotation(m, turn))
 
 
-def _shift(pose: Rows, goal: Rows) -> list[Number]:
+def _shift(pose: PoseRows, goal: PoseRows) -> list[Number]:
     return [wanted[3] - row[3] for wanted, row in zip(goal, pose)]
 
 
