@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>rmc_kinematics</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>
     Joint states to TF from a Denavit-Hartenberg table or a URDF, with services for rotation
     conversions, interpolation, Jacobians, and forward and inverse kinematics.

@@ -8,7 +8,7 @@ from . import startup  # noqa: F401 (first, since it must act before the slow im
 # isort: split
 from pkgutil import extend_path
 
-# What is built, the evaluator and the generated `msg` and `srv`, may be in another folder than this code.
+# The compiled C extension and the generated `msg` and `srv` may be in another folder than this code.
 __path__ = extend_path(__path__, __name__)
 
 from .calibration.public import calibrate, hand_eye
@@ -81,7 +81,7 @@ from .spatial.rotations import is_rotation, nearest_rotation, rotation_x, rotati
 from .spatial.sequences import continuous_axis_angle, continuous_euler, continuous_quaternions, continuous_rotvec
 from .symbolic import symbolic_fk, symbolic_jacobian
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "IKResult",

@@ -1,4 +1,4 @@
-"""The one exception and the one warning of the package."""
+"""The one exception and the one warning of the package, and helpers for wording their messages."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -14,20 +14,20 @@ class KinematicsWarning(UserWarning):
 
 
 def quoted(text: object) -> str:
-    """A user's text for a message: in quotes, and cut short if it is long."""
+    """Put a user's text in quotes for a message. A long one is cut short, and keeps its closing quote."""
     shown = f"'{text}'" if isinstance(text, str) and text.isprintable() else repr(text)
     return shown if len(shown) <= 80 else shown[:76] + "..." + shown[-1]
 
 
 def listed(names: Iterable[str], most: int = 40) -> str:
-    """Names with commas between them, cut short if there are many."""
+    """Join names with commas. A long list is cut short, and an empty one is "none"."""
     every = list(names)
     rest = f" and {len(every) - most} more" if len(every) > most else ""
-    return ", ".join(every[:most]) + rest or "none"
+    return (", ".join(every[:most]) + rest) or "none"
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> str:
-    """The message for a name that is not one of `known`, with the nearest one that is."""
+    """Word the message for a name that is not one of `known`, with the nearest one that is."""
     valid = list(known)
     near = get_close_matches(str(name)[:80], valid, n=1, cutoff=0.5)
     hint = f" (did you mean {quoted(near[0])}?)" if near else ""

@@ -16,8 +16,9 @@ def _matrix(
     require_extra("sympy", "formulas", "a symbolic matrix")
     from .show.formulas.sheet import derive_formulas
 
-    for name in given.keys() - OPTIONS.keys():
-        raise KinematicsError(unknown("option", name, OPTIONS))
+    for name in given:
+        if name not in OPTIONS:
+            raise KinematicsError(unknown("option", name, OPTIONS))
     options = Options(**given, symbolic=True)
     if isinstance(source, Robot):
         if given:
@@ -34,8 +35,9 @@ def symbolic_fk(
 ) -> Any:
     """The pose of `frame` in `relative_to` as a 4x4 SymPy matrix, in metres and radians, like `Robot.fk`.
 
-    The joints are the symbols q1, q2 and so on. A table's own symbols stay, unless the option `values` sets them. Its
-    frames can also be given by number. `source` and the `options` are those of `load_robot`.
+    The joints are the symbols q1, q2 and so on. A table's own symbols stay symbols, unless the option `values` sets
+    them. Its frames can also be given by number.
+    `source` and the `options` are those of `load_robot`.
     """
     matrix, warnings = _matrix(source, frame, relative_to, "fk", options)
     issue_warnings(warnings)

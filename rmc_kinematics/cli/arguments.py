@@ -1,15 +1,10 @@
-"""What the commands share: numbers with `pi`, the options that load a robot, and printing."""
+"""The arguments that several commands share: numbers, the robot with its loading options, and files of samples."""
 
 import argparse
-import json
 import re
-import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-import numpy as np
-
-from ..compute.arrays import Array
 from ..errors import KinematicsError
 from ..formats.notation.arithmetic import read_number
 from ..formats.notation.units import UNIT_WORDS, read_choice
@@ -17,18 +12,19 @@ from ..formats.options import OPTIONS, Options
 from ..formats.source import Source
 from ..formats.spelling import in_command
 from ..load import read_source
-from ..show.summary import row
+from .printing import warn
 
 _SET_HELP = "the value of a table's symbol or of a xacro file's argument; repeat it for each"
 
 
 class Parser(argparse.ArgumentParser):
-    """Reads `-pi/2` and `-1e-3` as values, takes values between options, and fails with one line."""
+    """A parser that reads `-pi/2` and `-1e-3` as values, and raises its errors for `main` to print as one line."""
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(allow_abbrev=False, **settings)
 
     def _parse_optional(self, word: str) -> Any:
+        """argparse calls this private method for each word, and takes None to mean a value. It has no public way."""
         is_option = word.startswith("--") or word in self._option_string_actions
         return super()._parse_optional(word) if is_option else None
 
@@ -36,13 +32,15 @@ class Parser(argparse.ArgumentParser):
         raise KinematicsError(f"{message} (see `{self.prog} --help`)")
 
 
-def numbers(words: Sequence[str], units: Sequence[str | None], what: str) -> list[float]:
-    """One number for each unit. Brackets and commas, as pasted from elsewhere, are passed over."""
+def read_numbers(words: Sequence[str], units: Sequence[str | None], subject: str) -> list[float]:
+    """Read one number for each of the `units`, where None is a plain number. `subject` names them in an error."""
+    # Numbers that were pasted from elsewhere may have brackets and commas, as in [0.1, 0.2, 0.3].
     parts = [part for word in words for part in re.split(r"[\[\],;]", word) if part.strip()]
     if len(parts) != len(units) and len(words) == 1:
+        # They may also be in one pair of quotes, as in "0.1 0.2 0.3".
         parts = " ".join(parts).split()
     if len(parts) != len(units):
-        raise KinematicsError(f"{what} needs {len(units)} numbers, not {len(parts)}")
+        raise KinematicsError(f"{subject} needs {len(units)} numbers, not {len(parts)}")
     return [read_number(part, unit) for part, unit in zip(parts, units)]
 
 
@@ -63,8 +61,8 @@ def add_robot(parser: argparse.ArgumentParser, **settings: Any) -> None:
     add_robot_options(parser)
 
 
-def joint_units_in(text: str | None) -> dict[str, str]:
-    """From `deg`, `mm` or `deg,mm`."""
+def read_joint_units(text: str | None) -> dict[str, str]:
+    """Read `deg`, `mm` or `deg,mm`. The keys are the names under which the reader of samples knows these units."""
     units = {}
     for word in (text or "").replace(",", " ").split():
         if UNIT_WORDS.get(word.lower()) in ("deg", "rad"):
@@ -72,45 +70,32 @@ def joint_units_in(text: str | None) -> dict[str, str]:
         elif word.lower() in UNIT_WORDS:
             units["joint lengths"] = read_choice("length_unit", word)
         else:
-            raise KinematicsError(f"--joint-unit takes deg or rad, and m, cm, mm or in for a slide, not {text!r}")
+            raise KinematicsError(
+                f"--joint-unit takes deg or rad, and m, cm, mm or in for a prismatic joint, not {text!r}"
+            )
     return units
 
 
 def add_sample_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--header", metavar="NAMES", help="the file's columns, as in time,J1,J2, in place of its own")
     parser.add_argument(
-        "--joint-unit", metavar="deg,mm", help="that of the file's revolute joints, prismatic ones, or both"
+        "--joint-unit", metavar="deg,mm", help="the unit of the file's revolute joints, prismatic ones, or both"
     )
 
 
 def option_texts(arguments: argparse.Namespace) -> dict[str, str]:
-    """The loading options as the node takes them."""
+    """Return the loading options as text, with "" for those not given. The node takes them in this form too."""
     texts = {name: getattr(arguments, name) or "" for name in OPTIONS}
     return {**texts, "values": ", ".join(arguments.values or ())}
 
 
 def robot_options(arguments: argparse.Namespace) -> Options:
+    """Return the loading options. Errors that suggest one will spell it as a flag."""
     return Options.among(option_texts(arguments), in_command)
 
 
-def warn(messages: Sequence[str]) -> None:
-    for message in messages:
-        print(f"warning: {message}", file=sys.stderr)
-
-
-def load(arguments: argparse.Namespace) -> Source:
+def load_source(arguments: argparse.Namespace) -> Source:
+    """Read the command's robot, and print its file's warnings."""
     source = read_source(arguments.robot, robot_options(arguments))
     warn(source.warnings)
     return source
-
-
-def show(label: str, values: Array | Sequence[float]) -> None:
-    """A labelled vector, or a matrix with its columns lined up."""
-    cells = [row(line).split() for line in np.atleast_2d(values)]
-    width = max((len(cell) for line in cells for cell in line), default=0) * (len(cells) > 1)
-    for number, line in enumerate(cells):
-        print(f"{'' if number else label:<22}" + "  ".join(cell.rjust(width) for cell in line))
-
-
-def show_json(fields: dict[str, Any]) -> None:
-    print(json.dumps(fields, default=lambda value: value.tolist()))

@@ -1,6 +1,7 @@
 """Putting a file's open questions to a person at a terminal, one at a time."""
 
 import sys
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ..errors import KinematicsError
@@ -15,7 +16,7 @@ def is_at_a_terminal() -> bool:
     return all(stream is not None and stream.isatty() for stream in (sys.stdin, sys.stdout))
 
 
-def _typed(prompt: str, may_be_empty: bool = False) -> str:
+def _prompt(prompt: str, may_be_empty: bool = False) -> str:
     while True:
         try:
             answer = input(f"  {prompt}: ").strip()
@@ -33,28 +34,31 @@ def _ask(question: Question, options: Options) -> dict[str, object]:
         print(f"    {detail}")
     if not question.symbols:
         choices = f" ({', '.join(question.choices)})" if question.choices else ""
-        return {question.option: _typed(question.option.replace("_", " ") + choices)}
+        return {question.option: _prompt(question.option.replace("_", " ") + choices)}
+    # The question is for the values of symbols. `or_option` names an option that would do in place of them.
     values = dict(options.values)
     for symbol in question.symbols:
-        way_out = f" (Enter, to give {question.or_option} instead)" if question.or_option else ""
-        value = _typed(symbol + way_out, may_be_empty=bool(way_out))
+        alternative = f" (Enter, to give {question.or_option} instead)" if question.or_option else ""
+        value = _prompt(symbol + alternative, may_be_empty=bool(alternative))
         if not value:
-            return {"values": values, question.or_option: _typed(OPTIONS[question.or_option])}
+            return {"values": values, question.or_option: _prompt(OPTIONS[question.or_option])}
         values[symbol] = value
     return {"values": values}
 
 
-def _most_basic(questions: OpenQuestions) -> Question:
-    """The other questions depend on which table is meant, and on what its columns hold."""
-    first = [question for question in questions.questions if question.option in ("table", "columns")]
-    return (first or questions.questions)[0]
+def _first_to_ask(questions: Sequence[Question]) -> Question:
+    """Ask first which table is meant and what its columns hold, since the other questions depend on that."""
+    for question in questions:
+        if question.option in ("table", "columns"):
+            return question
+    return questions[0]
 
 
 def _read_or_ask(path: str, options: Options) -> Source | Question:
     try:
         return read_source(path, options)
-    except OpenQuestions as questions:
-        return _most_basic(questions)
+    except OpenQuestions as error:
+        return _first_to_ask(error.questions)
 
 
 def read_by_asking(path: str, options: Options) -> Source:
@@ -64,7 +68,9 @@ def read_by_asking(path: str, options: Options) -> Source:
         answer = _ask(outcome, options)
         try:
             answered = replace(options, **answer)  # type: ignore[arg-type]
-            outcome, options = _read_or_ask(path, answered), answered
+            outcome = _read_or_ask(path, answered)
+            # The answer is kept only if the reading did not refuse it.
+            options = answered
         except KinematicsError as error:
             print(f"That does not work: {error}\nTry again, or stop with Ctrl-C.")
     return outcome

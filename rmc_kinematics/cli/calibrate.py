@@ -1,4 +1,7 @@
-"""`rmc calibrate`."""
+"""`rmc calibrate`: fit a robot to files of measurements, print the verdict, and write the corrected robot.
+
+The "marker" is the point or frame on the tip that was measured. SciPy is imported only when the command runs.
+"""
 
 import argparse
 import os
@@ -9,15 +12,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..convert import write_calibrated, written_format
+from ..convert import output_format, write_calibrated
 from ..errors import KinematicsError, require_extra
 from ..formats.notation.arithmetic import read_number
 from ..formats.notation.units import read_choice
 from ..load import as_path, locate
+from ..show.number_text import to_decimals
 from ..show.pictures import picture_format, save_picture
-from ..show.summary import row
 from ..spatial.conversions import quaternion_from_matrix
-from .arguments import add_robot, add_sample_options, joint_units_in, load, show_json
+from .arguments import add_robot, add_sample_options, load_source, read_joint_units
+from .printing import print_json
 
 if TYPE_CHECKING:
     from ..calibration.result import Calibration
@@ -26,6 +30,8 @@ if TYPE_CHECKING:
 # A run that takes longer than this shows its progress: on one line at a terminal, and else a line at a time.
 _SECONDS_BEFORE_PROGRESS = 2.0
 _SECONDS_BETWEEN_LINES = 5.0
+# The terminal's codes to go to the start of the line and erase it.
+_ERASE_LINE = "\r\x1b[K"
 _MEASUREMENTS_FRAME = "measurements"
 
 
@@ -38,20 +44,20 @@ class _Progress:
             return
         if sys.stderr.isatty():
             self._is_on_screen = True
-            print(f"\r\x1b[K{step} ...", end="", file=sys.stderr, flush=True)
+            print(f"{_ERASE_LINE}{step} ...", end="", file=sys.stderr, flush=True)
         else:
             self._due = time.monotonic() + _SECONDS_BETWEEN_LINES
             print(f"{step} ...", file=sys.stderr, flush=True)
 
     def clear(self) -> None:
         if self._is_on_screen:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+            print(_ERASE_LINE, end="", file=sys.stderr, flush=True)
 
 
 def _sample_options(arguments: argparse.Namespace) -> "SampleOptions":
     from ..formats.measurements.reader import SampleOptions
 
-    units = joint_units_in(arguments.joint_unit)
+    units = read_joint_units(arguments.joint_unit)
     if arguments.position_unit:
         units["positions"] = read_choice("length_unit", arguments.position_unit)
     if arguments.rotation_unit:
@@ -67,7 +73,7 @@ def _sample_options(arguments: argparse.Namespace) -> "SampleOptions":
 
 
 def _check_output(path: Path, inputs: Sequence[Path], may_overwrite: bool) -> None:
-    """Before the work, so that nobody waits for a result that cannot be written."""
+    """Refuse a file that cannot be written. This comes before the fit, so that nobody waits in vain."""
     if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
         raise KinematicsError(f"{path} is an input, and those are never overwritten; choose another name")
     if os.path.lexists(path) and not may_overwrite:
@@ -79,7 +85,9 @@ def _check_output(path: Path, inputs: Sequence[Path], may_overwrite: bool) -> No
 def _static_transform_command(result: "Calibration") -> str:
     pose, base_frame = result.world_T_base, result.robot.base_frame
     values = [*pose[:3, 3], *quaternion_from_matrix(pose[:3, :3])]
-    flags = [f"--{name} {row([value], 7)}" for name, value in zip(("x", "y", "z", "qx", "qy", "qz", "qw"), values)]
+    flags = [
+        f"--{name} {to_decimals([value], 7)}" for name, value in zip(("x", "y", "z", "qx", "qy", "qz", "qw"), values)
+    ]
     frames = f"--frame-id {_MEASUREMENTS_FRAME} --child-frame-id {shlex.quote(base_frame)}"
     return f"ros2 run tf2_ros static_transform_publisher {' '.join(flags)} {frames}"
 
@@ -105,11 +113,11 @@ def _run(arguments: argparse.Namespace) -> None:
     from ..calibration.calibrating import calibrate_to
     from ..formats.measurements.reader import read_measurements
 
-    source, paths = load(arguments), [as_path(name) for name in arguments.files]
+    source, paths = load_source(arguments), [as_path(name) for name in arguments.files]
     output, picture = (as_path(name) if name else None for name in (arguments.output, arguments.plot))
     for path in filter(None, (output, picture)):
         _check_output(path, [locate(arguments.robot), *paths], arguments.force)
-    if output and written_format(output) == "table":
+    if output and output_format(output) == "plain table":
         raise KinematicsError(f"{output}: a plain table has no place for beta or the marker; write .yaml or .urdf")
     if picture:
         picture_format(picture)
@@ -126,6 +134,7 @@ def _run(arguments: argparse.Namespace) -> None:
 
     if not arguments.json:
         print(result.message)
+        # Touches are made with no instrument, so they have no frame of their own.
         if measurements.touched is None:
             print(f"To publish the measurements' frame: {_static_transform_command(result)}")
     notes = write_calibrated(source, result.robot, result.marker_frame, output, arguments.force) if output else []
@@ -134,11 +143,12 @@ def _run(arguments: argparse.Namespace) -> None:
 
         save_picture(error_figure(result), picture, arguments.force)
     if arguments.json:
-        show_json(_as_json(result, list(map(measurements.place_of, result.outliers)), output, notes))
+        print_json(_as_json(result, list(map(measurements.place_of, result.outliers)), output, notes))
     elif output:
         print(f"Wrote {output}, with the frame {result.marker_frame}, and verified it by forward kinematics to 1e-9.")
         print("".join(f"note: {note}\n" for note in notes), end="")
     elif result.slips or result.fit != "frames":
+        # The robot itself was changed, and not only the frames around it.
         print("No robot was written. -o names a file for the corrected one.")
 
 
@@ -150,25 +160,26 @@ def add_commands(commands: Any) -> None:
         "files", nargs="+", metavar="FILE", help="joints with poses or positions; or touches, a file for each point"
     )
     parser.add_argument("-o", "--output", metavar="OUT", help="write the corrected robot, as .yaml or .urdf")
-    parser.add_argument("--fit", default="auto", metavar="F", help="frames, zeros, geometry, or auto (the default)")
     parser.add_argument(
-        "--spacing", metavar="METRES", help="between the first two points touched, the next two, and so on"
+        "--fit",
+        default="auto",
+        metavar="F",
+        help="frames (the instrument and the marker), zeros (also joint offsets), geometry (also links), or auto",
     )
+    parser.add_argument("--spacing", metavar="METRES", help="the distance from each touched point to the next")
     parser.add_argument("--plot", metavar="PICTURE", help="draw the errors before and after, as PNG or SVG")
     parser.add_argument("--json", action="store_true", help="print JSON, in metres and with every digit")
     parser.add_argument("--force", "--overwrite", action="store_true", help="replace OUT and PICTURE if they exist")
     add_sample_options(parser)
     parser.add_argument(
-        "--measured", metavar="NAME", help="which set of pose columns was measured, by the word in their names"
+        "--measured", metavar="NAME", help="of several sets of pose columns, the one whose headings have NAME"
     )
-    parser.add_argument(
-        "--position-unit", metavar="m|cm|mm|in", help="found from the evidence by default, as the next three are"
-    )
+    parser.add_argument("--position-unit", metavar="m|cm|mm|in", help="by default the unit that fits the samples")
     parser.add_argument(
         "--rotation", metavar="FORM", help="an Euler code, rotvec, xyzw or wxyz; none uses only the positions"
     )
-    parser.add_argument("--rotation-unit", metavar="deg|rad")
+    parser.add_argument("--rotation-unit", metavar="deg|rad", help="by default the unit that fits the samples")
     parser.add_argument(
-        "--direction", choices=("forward", "inverse"), help="inverse: each pose is the fixed frame's in the marker's"
+        "--direction", choices=("forward", "inverse"), help="whether a pose is world_T_marker or marker_T_world"
     )
     parser.set_defaults(run=_run)

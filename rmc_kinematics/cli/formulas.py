@@ -6,7 +6,8 @@ from typing import Any
 
 from ..errors import require_extra
 from ..load import read_source
-from .arguments import add_robot, robot_options, warn
+from .arguments import add_robot, robot_options
+from .printing import warn
 
 
 def _run(arguments: argparse.Namespace) -> None:
@@ -33,7 +34,7 @@ def add_commands(commands: Any) -> None:
     parser = commands.add_parser("formulas", help=text, description=text)
     add_robot(parser)
     parser.add_argument("--frame", metavar="F", help="a frame's name, or its number in the table; the tip by default")
-    parser.add_argument("--relative-to", metavar="F", help="likewise; the base by default")
+    parser.add_argument("--relative-to", metavar="F", help="the frame to give its pose in; the base by default")
     parser.add_argument("--steps", action="store_true", help="also print each row's transform")
     parser.add_argument("--jacobian", action="store_true", help="also print the Jacobian")
     parser.add_argument("--format", default="text", choices=["text", "latex", "python", "c", "matlab"])

@@ -12,7 +12,8 @@ def _run(arguments: argparse.Namespace) -> None:
     from ..ros.record.session import record
 
     marker = (arguments.marker[0], arguments.marker[1]) if arguments.marker else None
-    record(as_path(arguments.file), arguments.topic, marker, list(dict.fromkeys(arguments.joints or ())))
+    joints_without_repeats = list(dict.fromkeys(arguments.joints or ()))
+    record(as_path(arguments.file), arguments.topic, marker, joints_without_repeats)
 
 
 def add_commands(commands: Any) -> None:

@@ -9,10 +9,15 @@ from typing import Any
 
 from ..errors import KinematicsError, require_extra
 from ..ros.install.interfaces import build_interfaces, require_ros
-from .arguments import add_robot, load, option_texts
+from .arguments import add_robot, load_source, option_texts
+
+# A larger ROS domain would need UDP ports above 65535.
+_LARGEST_DOMAIN_ID = 232
 
 
 def node(ros_arguments: Sequence[str]) -> int:
+    """Run `rmc node`. `main` calls this directly, since argparse must not see ROS's arguments."""
+    # Importing ROS takes a second. Until the node has set its own handlers, a signal ends it at once with status 0.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: os._exit(0))
     if ros_arguments and ros_arguments[0] != "--ros-args":
@@ -24,12 +29,12 @@ def node(ros_arguments: Sequence[str]) -> int:
 
 
 def _demo(arguments: argparse.Namespace) -> None:
-    robot = load(arguments).robot
-    if arguments.domain_id is not None and not 0 <= arguments.domain_id <= 232:
-        raise KinematicsError("--domain-id must be from 0 to 232")
+    robot = load_source(arguments).robot
+    if arguments.domain_id is not None and not 0 <= arguments.domain_id <= _LARGEST_DOMAIN_ID:
+        raise KinematicsError(f"--domain-id must be from 0 to {_LARGEST_DOMAIN_ID}")
     if arguments.view:
         require_extra("viser", "view", "--view")
-        # This is slow, and Ctrl-C is simplest to handle before the demo has started its processes.
+        # Import viser early. That is slow, and a Ctrl-C during it is simple to handle while no process is started.
         from ..show.browser import page  # noqa: F401
     require_ros()
     from ..ros.view.demo import run_demo

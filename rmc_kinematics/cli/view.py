@@ -2,24 +2,28 @@
 
 import argparse
 import re
-from dataclasses import replace
 from typing import Any
 
 from ..errors import KinematicsError, quoted, require_extra
-from ..formats.options import Options
 from ..ros.install.interfaces import require_ros
 from ..show.browser import DEFAULT_PORT, LOCAL
-from .arguments import add_robot, robot_options, warn
+from .arguments import add_robot, option_texts, robot_options
+from .printing import warn
+
+_NAME = r"[A-Za-z_]\w*"
+# Nothing, "/", or names with slashes between them, such as /left/arm.
+_NAMESPACE = re.compile(rf"/?|/?{_NAME}(/{_NAME})*", re.ASCII)
 
 
 def _view_file(arguments: argparse.Namespace) -> None:
     from ..show.browser.page import Page
     from ..show.browser.server import announce, serving
-    from ..show.browser.workbench import RobotFile, Workbench
+    from ..show.browser.watched_file import WatchedFile
+    from ..show.browser.workbench import Workbench
 
     if arguments.namespace:
         raise KinematicsError("--namespace goes with --live")
-    file = RobotFile(arguments.robot or "panda", robot_options(arguments))
+    file = WatchedFile(arguments.robot or "panda", robot_options(arguments))
     source = file.read()
     warn(source.warnings)
     with serving(arguments.host, arguments.port) as server:
@@ -29,9 +33,10 @@ def _view_file(arguments: argparse.Namespace) -> None:
 
 
 def _view_live(arguments: argparse.Namespace) -> None:
-    if arguments.robot or replace(robot_options(arguments), tip=None) != Options():
+    has_other_option_than_tip = any(text for name, text in option_texts(arguments).items() if name != "tip")
+    if arguments.robot or has_other_option_than_tip:
         raise KinematicsError("--live takes the robot from robot_description, so give none, and no option but --tip")
-    if not re.fullmatch(r"/?|/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", arguments.namespace, re.ASCII):
+    if not _NAMESPACE.fullmatch(arguments.namespace):
         raise KinematicsError(f"{quoted(arguments.namespace)} is not a ROS namespace, such as /left/arm")
     require_ros()
     from ..ros.view.live import follow

@@ -12,60 +12,82 @@ from ..formats.urdf.packages import installed_shares, is_installed, packages_aro
 
 
 class MeshFinder:
-    """For the URDF in the file at `path`. One that came as text has None, and so no folder to search from."""
+    """Finds files by the addresses in the URDF at `path`. That is None for a URDF that came as text."""
 
     def __init__(self, path: Path | None) -> None:
-        self._folders = list(path.absolute().parents) if path else []
-        self._packages = packages_around(path) if path else {}
+        # The URDF's own folder, then its parent, and so on.
+        self._ancestors = list(path.absolute().parents) if path else []
+        self._cloned_packages = packages_around(path) if path else {}
 
-    def _in_package(self, package: str, inside: str) -> Iterator[Path]:
-        """An installed package, a clone that is not built, or any folder of that name above the URDF or beside one."""
-        folders = [share / package for share in installed_shares()]
-        if package in self._packages:
-            folders.append(self._packages[package])
-        folders += [folder / package for folder in self._folders]
-        return (folder / inside.lstrip("/") for folder in folders)
+    def _package_folders(self, package: str) -> Iterator[Path]:
+        """Yield the folders that `package://NAME` may mean: installed, cloned but not built, or just called NAME."""
+        yield from (share / package for share in installed_shares())
+        if package in self._cloned_packages:
+            yield self._cloned_packages[package]
+        yield from (ancestor / package for ancestor in self._ancestors)
 
-    def _places(self, address: str) -> Iterator[Path]:
+    def _candidates(self, address: str) -> Iterator[Path]:
         if address.startswith("package://"):
-            package, _, inside = address.removeprefix("package://").partition("/")
-            yield from self._in_package(package, inside)
+            package, inside = _split_package_address(address)
+            yield from (folder / inside for folder in self._package_folders(package))
         elif address.startswith("file://"):
             yield Path(unquote(address.removeprefix("file://")))
-        elif "://" not in address and self._folders:
-            yield self._folders[0] / address
+        elif "://" not in address and self._ancestors:
+            yield self._ancestors[0] / address
 
     def find(self, address: str) -> Path | None:
-        return next((place for place in self._places(address) if os.path.isfile(place)), None)
+        return next((candidate for candidate in self._candidates(address) if os.path.isfile(candidate)), None)
 
     def for_rviz(self, address: str) -> str:
-        """RViz takes only `file://`, and `package://` of an installed package."""
-        if address.startswith("package://") and is_installed(address.split("/")[2]):
+        """Return an address that RViz can follow, or the given one if the file is not found."""
+        if address.startswith("file://") or _is_in_installed_package(address):
             return address
-        file = None if address.startswith("file://") else self.find(address)
+        file = self.find(address)
         return file.absolute().as_uri() if file else address
 
 
+def _split_package_address(address: str) -> tuple[str, str]:
+    """Split `package://arm/meshes/a.stl` into `arm` and `meshes/a.stl`."""
+    package, _, inside = address.removeprefix("package://").partition("/")
+    return package, inside.lstrip("/")
+
+
+def _is_in_installed_package(address: str) -> bool:
+    """Whether RViz finds a `package://` address by itself. A package can be installed without its meshes."""
+    if not address.startswith("package://"):
+        return False
+    package, inside = _split_package_address(address)
+    return is_installed(package) and any(os.path.isfile(share / package / inside) for share in installed_shares())
+
+
 def mesh_address(visual: Element) -> str | None:
-    """None for a visual that is not a mesh."""
+    """Return the address of a <visual>'s mesh, or None if it is a box or another simple shape."""
     meshes = [mesh for geometry in visual.all("geometry") for mesh in geometry.all("mesh")]
     return meshes[0].attributes.get("filename", "") if meshes else None
 
 
 def missing_meshes(source: Source) -> dict[str, str]:
-    """The links with a mesh that RViz will not find, each with one such address. RViz fetches web addresses itself."""
-    finder, missing = MeshFinder(source.path), {}
-    for link in parse(source.urdf)[0].all("link") if source.urdf else ():
+    """Map each link that has a mesh that RViz will not find to one such address."""
+    if not source.urdf:
+        return {}
+    finder = MeshFinder(source.path)
+    missing = {}
+    for link in parse(source.urdf)[0].all("link"):
         for address in map(mesh_address, link.all("visual")):
-            if address is not None and not address.startswith(("http://", "https://")) and not finder.find(address):
+            # RViz fetches web addresses itself.
+            if address is None or address.startswith(("http://", "https://")):
+                continue
+            if not finder.find(address):
                 missing[link.required("name")] = address
     return missing
 
 
-def mesh_warning(causes: dict[str, str]) -> str:
-    """One sentence for all the links whose meshes cannot be drawn. Each has its cause, and the first is told."""
-    return f"{listed(causes, 4)}: drawn with simple shapes, since {next(iter(causes.values()))}"
+def mesh_warning(cause_by_link: dict[str, str]) -> str:
+    """Word one warning for all the links whose meshes cannot be drawn. It gives the first link's cause."""
+    first_cause = next(iter(cause_by_link.values()))
+    return f"{listed(cause_by_link.keys(), 4)}: drawn with simple shapes, since {first_cause}"
 
 
 def not_found(address: str) -> str:
+    """Word the cause for a mesh whose file was not found."""
     return f"{address} was not found; source the workspace that has it, or load the URDF from its own folder"

@@ -9,6 +9,7 @@ from ..formats.files import write_whole
 
 
 def picture_format(path: Path) -> str:
+    """Return "png" or "svg" by the ending of the name, and refuse any other."""
     kind = path.suffix.lower().lstrip(".")
     if kind not in ("png", "svg"):
         raise KinematicsError(f"{path}: the picture's name must end in .png or .svg")

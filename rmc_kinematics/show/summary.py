@@ -1,37 +1,27 @@
-"""A robot as it was understood, in words and cells, for `rmc check` and the browser."""
+"""A summary of a robot as it was read from its file, for `rmc check` and the browser."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..compute.arrays import Array
 from ..formats.source import Source
 from ..formats.table_writer import table_cells
 from ..robot.dh import Table
-from ..robot.joint import IDENTITY
+from ..robot.joint import IDENTITY, Joint
 from ..robot.model import Robot, tree_of
-from ..spatial.conversions import euler_from_matrix
+from .number_text import pose_text, to_decimals
 
 
 class Summary(NamedTuple):
-    """The first row of `cells` is their header."""
+    """A table of text under a heading, with notes below it. The first row of `cells` names the columns."""
 
     heading: str
     cells: list[list[str]]
     notes: list[str]
 
 
-def row(values: Any, digits: int = 10) -> str:
-    """Numbers for a person, with no trailing zeros."""
-    return "  ".join(f"{value:.{digits}f}".rstrip("0").removesuffix(".") for value in np.round(values, digits) + 0.0)
-
-
-def pose_text(pose: Array) -> str:
-    return f"xyz [{row(pose[:3, 3], 6)}] m, rpy [{row(euler_from_matrix(pose[:3, :3], degrees=True), 4)}] deg"
-
-
-def _of_table(table: Table) -> Summary:
-    notes = [f"{entry.frame} hangs on {entry.parent}" for entry in table.rows if entry.parent]
+def _summarise_dh_table(table: Table) -> Summary:
+    notes = [f"{row.frame} hangs on {row.parent}" for row in table.rows if row.parent]
     if not np.array_equal(table.base, IDENTITY):
         notes.append(f"base: {pose_text(table.base)}")
     if table.tool:
@@ -41,21 +31,27 @@ def _of_table(table: Table) -> Summary:
     return Summary(heading, table_cells(table, angle=table.angle_unit), notes)
 
 
-def _of_joints(robot: Robot) -> Summary:
-    cells = [["Joint name", "Type", "Parent", "Child", "Origin", "Axis", "Limits", "Max speed"]]
-    for joint in tree_of(robot).base_to_tip:
-        speed = row([joint.velocity], 6) if np.isfinite(joint.velocity) else ""
-        motion = [row(joint.axis, 6), row(joint.limits, 6), speed] if joint.moves else ["", "", ""]
-        cells.append([joint.name, joint.kind, joint.parent, joint.child, pose_text(joint.origin), *motion])
+def _joint_cells(joint: Joint) -> list[str]:
+    cells = [joint.name, joint.kind, joint.parent, joint.child, pose_text(joint.origin)]
+    if not joint.moves:
+        return [*cells, "", "", ""]
+    speed = to_decimals([joint.velocity], 6) if np.isfinite(joint.velocity) else ""
+    return [*cells, to_decimals(joint.axis, 6), to_decimals(joint.limits, 6), speed]
+
+
+def _summarise_urdf(robot: Robot) -> Summary:
+    header = ["Joint name", "Type", "Parent", "Child", "Origin", "Axis", "Limits", "Max speed"]
+    cells = [header, *map(_joint_cells, tree_of(robot).base_to_tip)]
     return Summary(f"{robot.name}: URDF, in m and rad", cells, [])
 
 
 def summary(source: Source) -> Summary:
-    result = _of_table(source.table) if source.table else _of_joints(source.robot)
+    """List the DH rows or the URDF's joints, the mimic joints, where each setting came from, and what was assumed."""
+    heading, cells, notes = _summarise_dh_table(source.table) if source.table else _summarise_urdf(source.robot)
     for joint in tree_of(source.robot).joints:
         if mimic := joint.mimic:
-            result.notes.append(f"{joint.name} = {mimic.multiplier:g} * {mimic.joint} + {mimic.offset:g}, in m and rad")
-    for subject, value, place in source.origins:
-        result.notes.append(f"{subject} = {value}, from {place}")
-    result.notes.extend(f"assumed: {assumption}" for assumption in source.assumptions)
-    return result
+            notes.append(f"{joint.name} = {mimic.multiplier:g} * {mimic.joint} + {mimic.offset:g}, in m and rad")
+    for setting, value, place in source.origins:
+        notes.append(f"{setting} = {value}, from {place}")
+    notes += [f"assumed: {assumption}" for assumption in source.assumptions]
+    return Summary(heading, cells, notes)

@@ -163,3 +163,28 @@ def test_bad_input_gets_one_line_and_status_2(line, cause):
     done = subprocess.run([sys.executable, "-m", "rmc_kinematics", *line.split()], capture_output=True, text=True)
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
     assert cause in done.stderr
+
+
+def test_the_terminal_has_six_significant_digits_and_json_has_all(capsys):
+    words = ["fk", "ur5e", "0.0000123456789", "-1", "1", "0", "1", "0"]
+    position = rk.load_robot("ur5e").fk([float(word) for word in words[2:]])[:3, 3]
+    assert main(words) == 0
+    printed = capsys.readouterr().out
+    assert "shoulder_pan_joint=0.0000123457 " in printed
+    assert "  ".join(f"{value:.6g}" for value in position) + "\n" in printed
+    assert main([*words, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["position"] == position.tolist()
+
+
+def test_a_printed_limit_that_is_pasted_back_is_not_past_the_limit(write, capsys):
+    path = str(write("arm.yaml", robot_text([{"a": 1, "limits": [0, "pi/6"]}])))
+    for value, is_past in (("0.523599", False), ("0.5237", True)):
+        assert main(["fk", path, value]) == 0
+        assert ("past their limits" in capsys.readouterr().err) == is_past
+
+
+@pytest.mark.parametrize("words", ["0 90 0 0 --joint-unit deg", "0 1 0 0 --header a,b", "--from LOG --axes rzyx"])
+def test_an_option_of_fk_that_has_no_effect_gives_a_warning(words, write, capsys):
+    log = str(write("log.csv", "0,0,0,0"))
+    assert main(["fk", "scara", *(log if word == "LOG" else word for word in words.split())]) == 0
+    assert "no effect" in capsys.readouterr().err

@@ -9,7 +9,7 @@ import rmc_kinematics as rk
 from rmc_kinematics.formats.options import Options
 from rmc_kinematics.load import read_description, read_source
 from rmc_kinematics.show.description import description, slider_description
-from rmc_kinematics.show.meshes import missing_meshes
+from rmc_kinematics.show.meshes import MeshFinder, missing_meshes
 
 
 def with_mesh(name):
@@ -66,3 +66,15 @@ def test_a_slide_without_limits_gets_a_usable_slider(write):
     for path in (DATA / "tables" / "report.md", converted):
         text = slider_description(read_source(path, Options()))
         close(rk.load_robot(write("b.urdf", text)).limits[3], [-0.2, 0.2])
+
+
+def test_a_package_that_is_installed_without_its_meshes_gets_those_of_the_clone(tmp_path, monkeypatch):
+    index, clone = tmp_path / "install/share/ament_index/resource_index/packages", tmp_path / "src/arm"
+    for folder in (index, tmp_path / "install/share/arm", clone):
+        folder.mkdir(parents=True)
+    for file in (index / "arm", tmp_path / "install/share/arm/installed.stl", clone / "cloned.stl"):
+        file.touch()
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path / "install"))
+    finder = MeshFinder(clone / "arm.urdf")
+    assert finder.for_rviz("package://arm/installed.stl") == "package://arm/installed.stl"
+    assert finder.for_rviz("package://arm/cloned.stl") == (clone / "cloned.stl").as_uri()

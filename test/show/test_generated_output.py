@@ -49,7 +49,7 @@ def run_octave(code, name, q, lengths, folder):
 
 in_every_language = pytest.mark.parametrize(
     ("language", "run"),
-    [("python", run_python), ("c", run_c), pytest.param("matlab", run_octave, marks=pytest.mark.programs)],
+    [("python", run_python), ("c", run_c), pytest.param("matlab", run_octave, marks=pytest.mark.third_party)],
 )
 
 
@@ -124,7 +124,7 @@ LATEX_ARMS = {
 }
 
 
-@pytest.mark.programs
+@pytest.mark.third_party
 @pytest.mark.parametrize("name", [*rk.shipped_robots(), *LATEX_ARMS])
 def test_latex_compiles_and_stays_on_the_page(name, write, capsys, tmp_path):
     source = write("arm.yaml", robot_text(LATEX_ARMS[name])) if name in LATEX_ARMS else name

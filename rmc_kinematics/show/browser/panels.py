@@ -7,8 +7,10 @@ import numpy as np
 
 from ...compute.arrays import Array
 from ...spatial import conversions
+from ..number_text import rounded
 from ..summary import Summary
 
+# A longer table would make the page slow, and nobody would read it there.
 MOST_ROWS = 200
 _COLOURS = {"error": "#ff8787", "warning": "#ffd43b", "note": "inherit"}
 
@@ -22,41 +24,48 @@ def _paragraphs(texts: Iterable[str], kind: str = "note") -> str:
     return "".join(f'<p style="{style}">{escape(text)}</p>' for text in texts)
 
 
+def _table_row(texts: Iterable[str]) -> str:
+    style = "padding: 0 6px 0 0; text-align: right; white-space: nowrap"
+    cells = "".join(f'<td style="{style}">{escape(text)}</td>' for text in texts)
+    return f"<tr>{cells}</tr>"
+
+
 def _table(rows: Iterable[Iterable[str]]) -> str:
-    cell = '<td style="padding: 0 6px 0 0; text-align: right; white-space: nowrap">{}</td>'
-    return (
-        "<table>"
-        + "".join(f"<tr>{''.join(cell.format(escape(text)) for text in row)}</tr>" for row in rows)
-        + "</table>"
-    )
+    return f"<table>{''.join(map(_table_row, rows))}</table>"
 
 
 def message(name: str, text: str, kind: str = "note") -> str:
     return _panel(name, _paragraphs([text], kind)) if text else ""
 
 
-def understood(summary: Summary, warnings: list[str]) -> str:
-    more = len(summary.cells) - 1 - MOST_ROWS
-    notes = [f"and {more} more rows: see rmc check", *summary.notes] if more > 0 else summary.notes
-    table = _table(summary.cells[: MOST_ROWS + 1])
+def robot_summary(summary: Summary, warnings: list[str]) -> str:
+    header, *rows = summary.cells
+    notes = summary.notes
+    if len(rows) > MOST_ROWS:
+        notes = [f"and {len(rows) - MOST_ROWS} more rows: see rmc check", *notes]
+    table = _table([header, *rows[:MOST_ROWS]])
     return _panel(
         "table", _paragraphs(warnings, "warning") + _paragraphs([summary.heading]) + table + _paragraphs(notes)
     )
 
 
-def tool_pose(tip: str, base: str, base_T_tip: Array) -> str:
-    def line(label: str, values: Array, digits: int) -> list[str]:
-        return [label, *(f"{value:.{digits}f}" for value in np.round(np.atleast_1d(values), digits) + 0.0)]
+def _fixed_point(values: Array, decimals: int) -> list[str]:
+    """Trailing zeros stay, so that the columns keep still while the arm moves."""
+    return [f"{rounded(value, decimals):.{decimals}f}" for value in np.atleast_1d(values)]
 
+
+def tool_pose(tip: str, base: str, base_T_tip: Array) -> str:
     rotation = base_T_tip[:3, :3]
     axis, angle = conversions.axis_angle_from_matrix(rotation)
     rows = [
-        line("position, m", base_T_tip[:3, 3], 4),
-        line("quaternion x y z w", conversions.quaternion_from_matrix(rotation), 4),
-        line("roll pitch yaw, deg", conversions.euler_from_matrix(rotation, "sxyz", degrees=True), 2),
-        line("Euler rzyz, deg", conversions.euler_from_matrix(rotation, "rzyz", degrees=True), 2),
-        line("rotation vector, rad", conversions.rotvec_from_matrix(rotation), 4),
-        line("axis, angle in deg", axis, 4) + line("", np.degrees(angle), 2)[1:],
-        *(line("" if number else "matrix", row, 4) for number, row in enumerate(rotation)),
+        ["position, m", *_fixed_point(base_T_tip[:3, 3], 4)],
+        ["quaternion x y z w", *_fixed_point(conversions.quaternion_from_matrix(rotation), 4)],
+        ["roll pitch yaw, deg", *_fixed_point(conversions.euler_from_matrix(rotation, "sxyz", degrees=True), 2)],
+        ["Euler rzyz, deg", *_fixed_point(conversions.euler_from_matrix(rotation, "rzyz", degrees=True), 2)],
+        ["rotation vector, rad", *_fixed_point(conversions.rotvec_from_matrix(rotation), 4)],
+        ["axis, angle in deg", *_fixed_point(axis, 4), *_fixed_point(np.degrees(angle), 2)],
+        ["matrix", *_fixed_point(rotation[0], 4)],
+        ["", *_fixed_point(rotation[1], 4)],
+        ["", *_fixed_point(rotation[2], 4)],
     ]
     return _panel("pose", _paragraphs([f"{tip} in {base}"]) + _table(rows))

@@ -16,6 +16,13 @@ from ...robot.survey import working_ranges
 from .page import JOINTS
 
 
+def _decimals(unit: str, travel: float) -> int:
+    """Return a slider's decimals: one for degrees, and for a length four significant digits of its travel."""
+    if unit == "deg":
+        return 1
+    return 3 - math.floor(math.log10(travel or 1.0))
+
+
 class Sliders:
     """`on_move` gets a joint's index and its value in radians or metres, when a person moves its slider."""
 
@@ -31,11 +38,17 @@ class Sliders:
             for index in tree_of(robot).indices_base_to_tip:
                 name, unit = robot.joint_names[index], units[index]
                 lower, upper = (self._ranges[index] / self._scales[index]).tolist()
-                digits = 1 if unit == "deg" else 3 - math.floor(math.log10(upper - lower or 1.0))
+                digits = _decimals(unit, upper - lower)
                 lower, upper = round(lower, digits), round(upper, digits)
                 hint = None if np.isfinite(robot.limits[index]).all() else "This joint can go further than its slider."
                 slider = server.gui.add_slider(
-                    f"{name} [{unit}]", lower, upper, 10.0**-digits, lower, hint=hint, disabled=lower == upper
+                    f"{name} [{unit}]",
+                    min=lower,
+                    max=upper,
+                    step=10.0**-digits,
+                    initial_value=lower,
+                    hint=hint,
+                    disabled=lower == upper,
                 )
                 slider.on_update(partial(self._moved, index))
                 self._sliders[index] = slider, digits

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import trimesh
 
+from ...compute.arrays import Array
 from ...errors import KinematicsError, quoted
 from ...formats.files import MEGABYTE
 from ...formats.source import Source
@@ -51,7 +52,8 @@ def _numbers(element: Element, attribute: str, count: int, default: str = "") ->
 
 def _read_mesh_file(file: Path) -> list[Any]:
     if file.suffix.lower() not in _MESH_FORMATS or file.stat().st_size > _MAX_MESH_SIZE:
-        raise KinematicsError(f"{file} is not a mesh of up to 100 MB that ends in {', '.join(_MESH_FORMATS)}")
+        limit = f"{_MAX_MESH_SIZE // MEGABYTE} MB"
+        raise KinematicsError(f"{file} is not a mesh of up to {limit} that ends in {', '.join(_MESH_FORMATS)}")
     try:
         scene = trimesh.load(file, force="scene", process=False)
         meshes = [mesh for mesh in scene.dump() if isinstance(mesh, trimesh.Trimesh) and len(mesh.faces)]
@@ -69,13 +71,13 @@ def _read_mesh_file(file: Path) -> list[Any]:
 
 
 def _meshes(shape: Element, finder: MeshFinder) -> list[Any]:
-    """Of the element inside a <geometry>."""
+    """Return the triangle meshes of a <box>, <cylinder>, <sphere> or <mesh>."""
     if shape.tag == "box":
         return [trimesh.creation.box(_numbers(shape, "size", 3))]
     if shape.tag == "cylinder":
         return [trimesh.creation.cylinder(*_numbers(shape, "radius", 1), *_numbers(shape, "length", 1))]
     if shape.tag == "sphere":
-        return [trimesh.creation.icosphere(3, *_numbers(shape, "radius", 1))]
+        return [trimesh.creation.icosphere(subdivisions=3, radius=_numbers(shape, "radius", 1)[0])]
     if shape.tag != "mesh":
         raise KinematicsError(f"line {shape.line}: <{shape.tag}> is not a box, a cylinder, a sphere or a mesh")
     address = shape.required("filename")
@@ -86,47 +88,67 @@ def _meshes(shape: Element, finder: MeshFinder) -> list[Any]:
     return [mesh.apply_transform(scale) for mesh in _read_mesh_file(file)]
 
 
-def _colour(visual: Element, named: dict[str, Element]) -> Colour:
-    """A <material> has a colour, or the name of one that has."""
+def _colour(visual: Element, materials: dict[str, Element]) -> Colour:
+    """A visual's <material> has a <color>, or else the name of one of the `materials`."""
     for material in visual.all("material"):
-        for colour in material.all("color") or named.get(material.attributes.get("name", ""), material).all("color"):
-            return tuple(np.clip(_numbers(colour, "rgba", 4), 0.0, 1.0).tolist())
+        if not material.all("color"):
+            material = materials.get(material.attributes.get("name", ""), material)
+        if colours := material.all("color"):
+            return tuple(np.clip(_numbers(colours[0], "rgba", 4), 0.0, 1.0).tolist())
     return COLOURS["link"]
 
 
 def _has_own_colours(mesh: Any) -> bool:
-    """trimesh makes up an empty material for an OBJ file that has texture coordinates and no material."""
+    """Whether the mesh's file gave it colours or a texture."""
     if mesh.visual.kind != "texture":
         return mesh.visual.kind is not None
+    # For an OBJ file with texture coordinates and no material, trimesh makes up a material that has no settings.
     material = mesh.visual.material
-    return not isinstance(material, trimesh.visual.material.SimpleMaterial) or bool(material.kwargs)
+    is_made_up = isinstance(material, trimesh.visual.material.SimpleMaterial) and not material.kwargs
+    return not is_made_up
 
 
-def _parts(visual: Element, named: dict[str, Element], finder: MeshFinder) -> list[Part]:
-    link_T_visual = np.eye(4)
-    for origin in visual.all("origin")[:1]:
-        link_T_visual = make_pose(_numbers(origin, "xyz", 3, "0 0 0"), euler=_numbers(origin, "rpy", 3, "0 0 0"))
+def _link_T_visual(visual: Element) -> Array:
+    origins = visual.all("origin")
+    if not origins:
+        return np.eye(4)
+    return make_pose(_numbers(origins[0], "xyz", 3, "0 0 0"), euler=_numbers(origins[0], "rpy", 3, "0 0 0"))
+
+
+def _parts(visual: Element, materials: dict[str, Element], finder: MeshFinder) -> list[Part]:
+    """Read one <visual>. It has one shape, but a mesh's file may hold several parts."""
+    link_T_visual = _link_T_visual(visual)
     shapes = [shape for geometry in visual.all("geometry") for shape in geometry.children]
-    return [
-        Part(mesh.apply_transform(link_T_visual), None if _has_own_colours(mesh) else _colour(visual, named))
-        for shape in shapes[:1]
-        for mesh in _meshes(shape, finder)
-    ]
+    if not shapes:
+        return []
+    parts = []
+    for mesh in _meshes(shapes[0], finder):
+        colour = None if _has_own_colours(mesh) else _colour(visual, materials)
+        parts.append(Part(mesh.apply_transform(link_T_visual), colour))
+    return parts
+
+
+def _materials_by_name(root: Element, visuals: list[Element]) -> dict[str, Element]:
+    """A material is defined in a visual or at the top level. The latter wins, so it is read last."""
+    materials = {}
+    for parent in [*visuals, root]:
+        for material in parent.all("material"):
+            name = material.attributes.get("name")
+            if name and material.all("color"):
+                materials[name] = material
+    return materials
 
 
 def read_visuals(source: Source) -> Visuals:
-    visuals = Visuals()
+    result = Visuals()
     if source.urdf is None:
-        return visuals
+        return result
     root, finder = parse(source.urdf)[0], MeshFinder(source.path)
-    drawn = {link.required("name"): link.all("visual") for link in root.all("link") if link.all("visual")}
-    # A material is defined in a visual or at the top level. The latter wins, so it comes last.
-    holders = [*(visual for own in drawn.values() for visual in own), root]
-    materials = [material for holder in holders for material in holder.all("material") if material.all("color")]
-    named = {material.attributes["name"]: material for material in materials if material.attributes.get("name")}
-    for link, own in drawn.items():
+    by_link = {link.required("name"): link.all("visual") for link in root.all("link") if link.all("visual")}
+    materials = _materials_by_name(root, [visual for visuals in by_link.values() for visual in visuals])
+    for link, visuals in by_link.items():
         try:
-            visuals.parts[link] = [part for visual in own for part in _parts(visual, named, finder)]
+            result.parts[link] = [part for visual in visuals for part in _parts(visual, materials, finder)]
         except KinematicsError as error:
-            visuals.faults[link] = str(error)
-    return visuals
+            result.faults[link] = str(error)
+    return result

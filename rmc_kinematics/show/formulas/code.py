@@ -1,7 +1,7 @@
 """Printing a formula sheet as functions in Python, C or MATLAB, with common subexpressions computed once.
 
-Names from a file reach the code in two ways only: as a parameter that cannot be a keyword, and in a comment from which
-all that could end it is taken out.
+Names from a file reach the code in two ways only: as a parameter that cannot be a keyword, and in a comment, where
+every sign that could end the comment is replaced.
 """
 
 import re

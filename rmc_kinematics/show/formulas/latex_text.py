@@ -8,11 +8,12 @@ _SPECIAL_SIGNS = {
     "\\": r"\textbackslash{}",
     "^": r"\^{}",
     "~": r"\~{}",
-    # LaTeX's default font has other signs in the places of these four.
+    # LaTeX's default font would print other signs for these four.
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     '"': "''",
+    # These have no plain letter with an accent to stand for them.
     "ß": r"\ss{}",
     "ø": r"\o{}",
     "Ø": r"\O{}",

@@ -4,7 +4,8 @@
     standard DH           Rz(theta) Tz(d) Tx(a) Rx(alpha) Ry(beta)
     a URDF's joint        Tx(x) Ty(y) Tz(z) Rz(yaw) Ry(pitch) Rx(roll), and then the motion about or along its axis
 
-beta is Hayati's parameter for nearly parallel axes. It is 0 unless the table was calibrated.
+beta is Hayati's parameter for nearly parallel axes. It is 0 unless the table was calibrated. The joint's value, times
+the row's direction of 1 or -1, is added to theta or to d.
 """
 
 from collections.abc import Collection, Iterable
@@ -25,7 +26,7 @@ from ...spatial.conversions import euler_from_matrix
 from .numbers import as_angle, as_formula, as_typed
 
 X, Y, Z = 0, 1, 2
-# Multiplying more links than this would take long before the limit on a formula's size is met.
+# A longer chain is refused at once. Multiplying it out, only to meet the limit on a formula's size, would be slow.
 MAX_LINKS = 100
 
 
@@ -69,16 +70,16 @@ def _pose_factors(pose: Array) -> list[Elementary]:
 
 
 class _Frames(NamedTuple):
-    """How the frames that a user can ask for hang together. A table's are those on paper, with no helper frames."""
+    """How the frames that a user can ask for hang together. A DH table has one for each row, and no helper frames."""
 
     parent_of: dict[str, str]
-    # For a table: the frame of each number on paper, from "0", and the index of the row that ends in each frame.
+    # For a table: the frame of each number, from "0", and the index of the row that ends in each frame.
     by_number: dict[str, str]
     row_of: dict[str, int]
 
 
 def _frames_of_table(table: Table, names_in_use: Collection[str]) -> _Frames:
-    frames = _Frames({}, {}, {})
+    frames = _Frames(parent_of={}, by_number={}, row_of={})
     frame_0 = table.base_frame
     if not np.array_equal(table.base, IDENTITY):
         # With a base offset, the table's frame 0 is not the base frame, and the robot has no name for it.
@@ -134,14 +135,15 @@ class SymbolicRobot:
             raise KinematicsError(f"{listed(sorted(clashing))} is also the name of a joint variable; rename or set it")
 
     def _dh_parameter(self, table: Table, index: int, name: str) -> sympy.Expr:
-        """Return the constant part of the cell `name` in the row `index`, with the table's symbols kept."""
+        """Return the cell `name` of the row `index` without its joint variable, and with the table's symbols kept."""
         as_number = as_angle if name in ("alpha", "theta", "beta") else as_typed
         cell = self._source.symbolic.get((index, name))
         if cell is None:
             return as_number(getattr(table.rows[index], name))
         with reading(f"{name} of row {index + 1}"):
             self._check_symbols([symbol for term in cell.terms for symbol in term.names()])
-            return as_number(cell.constant) + sum(as_formula(term, cell.is_in_si) for term in cell.terms)
+            terms = [as_formula(term, cell.is_in_si, table.angle_unit == "rad") for term in cell.terms]
+            return as_number(cell.constant) + sum(terms)
 
     def _row_factors(self, table: Table, index: int) -> list[Elementary]:
         row = table.rows[index]
@@ -174,9 +176,9 @@ class SymbolicRobot:
         elif frame in self._frames.row_of:
             factors = self._row_factors(table, self._frames.row_of[frame])
         else:
-            # What is left is a fixed frame such as the tool, or frame 0 on its base offset.
-            fixed_poses = {fixed.frame: fixed.pose for fixed in table.fixed_frames}
-            factors = _pose_factors(fixed_poses.get(frame, table.base))
+            fixed_poses = {self._frames.by_number["0"]: table.base}
+            fixed_poses |= {fixed.frame: fixed.pose for fixed in table.fixed_frames}
+            factors = _pose_factors(fixed_poses[frame])
         return LinkTransform(self._frames.parent_of[frame], frame, [each for each in factors if each.amount != 0])
 
     def frame_named(self, name_or_number: str | int) -> str:

@@ -18,7 +18,7 @@ _ROUNDING_OF_ANGLE = 2e-15
 
 
 def as_typed(value: float) -> sympy.Expr:
-    """Return a number as it was typed. 15 digits drop what binary rounding and a change of unit have added."""
+    """Return a number as a person wrote it. 15 digits drop what binary rounding and a change of unit have added."""
     if abs(value) <= _ROUNDING_OF_ZERO:
         return sympy.Integer(0)
     value = float(f"{value:.15g}")
@@ -49,11 +49,20 @@ def _has_power(expression: Expression) -> bool:
     return expression.kind == "^" or any(map(_has_power, expression.parts))
 
 
-def _power(base_as_typed: Expression, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+def _power(parsed_base: Expression, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
     is_small_number = exponent.is_Number and abs(exponent) <= _LARGEST_POWER
-    if _has_power(base_as_typed) or not is_small_number:
+    if _has_power(parsed_base) or not is_small_number:
         raise KinematicsError(f"only a single power of at most {_LARGEST_POWER} can stay in a formula")
     return base**exponent
+
+
+def _unit_given_by(expression: Expression) -> str | None:
+    """Return the unit in which `(L + 25) mm` or `radians(g + 90)` takes its operand. Other operators give None."""
+    if expression.kind == "unit":
+        return expression.text
+    if expression.kind == "function" and expression.text == "radians":
+        return "deg"
+    return None
 
 
 def _apply_operator(expression: Expression, operands: list[sympy.Expr]) -> sympy.Expr:
@@ -62,29 +71,46 @@ def _apply_operator(expression: Expression, operands: list[sympy.Expr]) -> sympy
     if kind == "+":
         return sympy.Add(*operands)
     if kind == "-":
+        # This is the sign of a term. The parser writes a - b as a + (-b).
         return -operands[0]
     if kind == "*":
         return operands[0] * operands[1]
     if kind == "/":
         if operands[1] == 0:
+            # `reading` words this, as it does for a cell with no symbols.
             raise ZeroDivisionError
         return operands[0] / operands[1]
     if kind == "^":
         return _power(expression.parts[0], *operands)
-    if kind == "unit" or expression.text == "radians":
+    if _unit_given_by(expression):
         # A symbol stands for metres or radians already, so there is nothing to convert.
         return operands[0]
     # The parser knows a fixed list of functions, and SymPy has the same names for them.
     return getattr(sympy, expression.text)(*operands)
 
 
-def as_formula(expression: Expression, is_in_si: bool) -> sympy.Expr:
-    """Convert a cell such as `L1 + 25 mm`. `is_in_si` says whether the table's bare numbers are metres and radians."""
+def _are_operands_in_si(expression: Expression, is_in_si: bool, are_angles_in_radians: bool) -> bool:
+    """Whether bare numbers inside an expression are metres or radians, given whether those around it are."""
+    if unit := _unit_given_by(expression):
+        return is_in_si and unit in ("m", "rad")
+    if expression.kind == "function" and expression.text in ("sin", "cos", "tan"):
+        return is_in_si and are_angles_in_radians
+    return is_in_si
+
+
+def as_formula(expression: Expression, is_in_si: bool, are_angles_in_radians: bool) -> sympy.Expr:
+    """Convert a term of a cell, such as `2*(L1 + 25 mm)`.
+
+    `is_in_si` says whether the unit of the cell's column is metres or radians, and `are_angles_in_radians` whether the
+    table's unit of angle is.
+    """
     if expression.is_name:
         return sympy.Symbol(expression.text)
     if not any(expression.names()):
         return _constant(expression)
-    operands = [as_formula(part, is_in_si) for part in expression.parts]
+    operands_are_in_si = _are_operands_in_si(expression, is_in_si, are_angles_in_radians)
+    operands = [as_formula(part, operands_are_in_si, are_angles_in_radians) for part in expression.parts]
+    # A bare factor, as in 2*L1, needs no unit. A bare number that is added to a symbol would have to be converted.
     if expression.kind == "+" and not is_in_si and any(map(_is_bare_number, expression.parts)):
         raise KinematicsError("a number inside its brackets needs a unit, as in 2*(L1 + 25 mm)")
     formula = _apply_operator(expression, operands)

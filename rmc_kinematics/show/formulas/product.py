@@ -54,7 +54,7 @@ class _JointMotion(NamedTuple):
 
 @dataclass
 class _Stage:
-    """The rotation Rz(angle) `constant`, and the translations on the way, in the axes at the stage's start."""
+    """One stage. `constant` is its matrix C. Its `translations` add up to its p, in the axes at the stage's start."""
 
     angle: sympy.Expr = sympy.S.Zero
     constant: Matrix = _IDENTITY
@@ -68,12 +68,17 @@ class _Stage:
     @property
     def keeps_z_parallel(self) -> bool:
         """Whether z at the stage's end is z at its start, or its opposite."""
+        # A cosine that is a whole number is 1, -1 or 0.
         cosine = self.constant[Z, Z]
         return cosine.is_Integer and cosine != 0
 
 
 def _is_constant_rotation(factor: Elementary) -> bool:
-    """Whether a factor goes into a stage's C. Joints turn only about z, and a right angle gives zeros and ones."""
+    """Whether a factor goes into a stage's C, and not into its angle.
+
+    Joints rotate only about z, so a rotation about x or y always does. So does a right angle about z, whose matrix of
+    zeros and ones keeps the formulas shorter than cos(q1 + pi/2) would.
+    """
     is_right_angle = (2 * factor.amount / sympy.pi).is_Integer
     return factor.is_rotation and (factor.axis != Z or is_right_angle)
 
@@ -94,7 +99,8 @@ class ChainProduct:
         """Count the symbols and numbers of an expression as it would be printed."""
         return sum(map(self._size_of, expression.args)) if expression.args else 1
 
-    def _within_size_limit(self, matrix: Matrix) -> Matrix:
+    def _size_checked(self, matrix: Matrix) -> Matrix:
+        """Return the matrix as it is, or refuse it if it is too large."""
         if sum(map(self._size_of, matrix)) > MAX_SIZE:
             raise KinematicsError(
                 f"the formulas would have more than {MAX_SIZE} terms, which is the limit. Ask for a part of the arm "
@@ -103,66 +109,67 @@ class ChainProduct:
         return matrix
 
     def _append(self, factor: Elementary) -> None:
+        """Multiply by a factor from the right. A rotation about a new direction starts a new stage."""
         stage = self._stages[-1]
         if _is_constant_rotation(factor):
             rotation = _rotation_matrix(factor.axis, factor.amount)
-            stage.constant = self._within_size_limit(_times(stage.constant, rotation))
+            stage.constant = self._size_checked(_times(stage.constant, rotation))
             return
         if factor.is_rotation and not stage.keeps_z_parallel:
             stage = _Stage()
             self._stages.append(stage)
-        axis = stage.rotation[:, factor.axis]
+        direction = stage.rotation[:, factor.axis]
         if factor.amount.has(*self._variables):
-            stage.joint_motions.append(_JointMotion(factor, axis, len(stage.translations)))
+            stage.joint_motions.append(_JointMotion(factor, direction, len(stage.translations)))
         if factor.is_rotation:
             # Rz(a) C Rz(b) = Rz(a + b) C if C keeps z, and Rz(a - b) C if it reverses z.
             stage.angle += stage.constant[Z, Z] * factor.amount
         else:
-            stage.translations.append(axis.applyfunc(lambda component: component * factor.amount))
+            stage.translations.append(direction.applyfunc(lambda component: component * factor.amount))
 
-    def _rests_of_chain(self) -> list[Matrix]:
-        """For each stage i, return R_i (p_(i+1) + ...): the vector from its end to the chain's, in its first axes."""
-        rests = []
+    def _stage_ends_to_chain_end(self) -> list[Matrix]:
+        """Return R_i (p_(i+1) + ...) for each stage i. That vector is in the axes at the start of stage i."""
+        vectors = []
         position = sympy.zeros(3, 1)
         for stage in reversed(self._stages):
-            rest = self._within_size_limit(_times(stage.rotation, position))
-            rests.append(rest)
-            position = _sum([*stage.translations, rest])
-        return rests[::-1]
+            to_chain_end = self._size_checked(_times(stage.rotation, position))
+            vectors.append(to_chain_end)
+            position = _sum([*stage.translations, to_chain_end])
+        return vectors[::-1]
 
-    def _in_first_axes(self, vectors: Matrix, stage_index: int) -> Matrix:
+    def _in_axes_of_chain_start(self, vectors: Matrix, stage_index: int) -> Matrix:
         """Take column vectors from the axes at the start of a stage to those at the start of the chain."""
         for stage in reversed(self._stages[:stage_index]):
-            vectors = _times(_rotation_matrix(Z, stage.angle), _times(stage.constant, vectors))
-            self._within_size_limit(vectors)
+            vectors = self._size_checked(_times(_rotation_matrix(Z, stage.angle), _times(stage.constant, vectors)))
         return vectors
 
     def pose(self) -> Matrix:
         """Return the 4 x 4 matrix [R p; 0 1]."""
-        position = _sum([*self._stages[0].translations, self._rests_of_chain()[0]])
-        rotation = self._in_first_axes(_IDENTITY, len(self._stages))
+        position = _sum([*self._stages[0].translations, self._stage_ends_to_chain_end()[0]])
+        rotation = self._in_axes_of_chain_start(_IDENTITY, len(self._stages))
         last_row = Matrix([[0, 0, 0, 1]])
-        return self._within_size_limit(rotation.row_join(position).col_join(last_row))
+        return self._size_checked(rotation.row_join(position).col_join(last_row))
 
     def jacobian(self) -> Matrix:
         """Return the geometric Jacobian, 6 x n, with the linear rows first.
 
         A revolute joint with the axis z gives the column (z x r, z), where r goes from the joint to the chain's end.
-        A prismatic joint gives (z, 0). A mimic joint adds its column, times its multiplier, to that of its leader.
+        A prismatic joint gives (z, 0). A mimic joint's column, times its multiplier, is added to that of the joint
+        that it mimics.
         """
         jacobian = sympy.zeros(6, len(self._variables))
-        for index, (stage, rest) in enumerate(zip(self._stages, self._rests_of_chain())):
+        for index, (stage, to_chain_end) in enumerate(zip(self._stages, self._stage_ends_to_chain_end())):
             for factor, axis, translations_before in stage.joint_motions:
                 if factor.is_rotation:
-                    joint_to_end = _sum([*stage.translations[translations_before:], rest])
+                    joint_to_end = _sum([*stage.translations[translations_before:], to_chain_end])
                     linear, angular = axis.cross(joint_to_end), axis
                 else:
                     linear, angular = axis, sympy.zeros(3, 1)
-                both = self._in_first_axes(Matrix.hstack(linear, angular), index)
+                both = self._in_axes_of_chain_start(Matrix.hstack(linear, angular), index)
                 column = [*both[:, 0], *both[:, 1]]
                 for variable in factor.amount.free_symbols & set(self._variables):
                     multiplier = factor.amount.diff(variable)
                     for row, entry in enumerate(column):
                         jacobian[row, self._variables.index(variable)] += multiplier * entry
-                self._within_size_limit(jacobian)
+                self._size_checked(jacobian)
         return jacobian

@@ -33,7 +33,7 @@ class NamedMatrix(NamedTuple):
 
 @dataclass
 class FormulaSheet:
-    """`joints` has the joint's name for each of q1, q2 and so on. `values` has what the file says of its symbols."""
+    """`joints` has the joint's name for each of q1, q2 and so on. `values` has the file's value of each symbol."""
 
     matrices: list[NamedMatrix]
     joints: dict[sympy.Symbol, str]
@@ -41,7 +41,7 @@ class FormulaSheet:
 
     @cached_property
     def subexpressions(self) -> set[sympy.Basic]:
-        """Those of all the matrices. SymPy's `atoms` would walk a shared one again each time that it comes up."""
+        """Every subexpression of the matrices. SymPy's `atoms` would walk a shared one again at each use."""
         seen = set()
         waiting = [entry for named in self.matrices for entry in named.matrix]
         while waiting:

@@ -15,9 +15,20 @@ from ...errors import KinematicsError
 _PRIVATE_ENDINGS = (".localhost", ".local", ".lan", ".home.arpa", ".internal")
 
 
+def _without_port(host: str) -> str:
+    """Take the name from a Host header, such as `robot:8080` or `[::1]:8080`."""
+    if host.startswith("["):
+        return host[1:].partition("]")[0]
+    return host.partition(":")[0]
+
+
 def _is_our_name(host: str, listening_on: str) -> bool:
-    """A site can point its own name at this machine (DNS rebinding), and is then of the same origin as our page."""
-    name = host.partition("]")[0].removeprefix("[") if host.startswith("[") else host.partition(":")[0]
+    """Whether a request's Host is one that no site on the internet can have.
+
+    A site can point its own name at this machine (DNS rebinding), and is then of the same origin as our page. It
+    cannot do so with an IP address, a name with no dot, a private name, or this machine's own name.
+    """
+    name = _without_port(host)
     with contextlib.suppress(ValueError):
         ipaddress.ip_address(name)
         return True
@@ -27,9 +38,10 @@ def _is_our_name(host: str, listening_on: str) -> bool:
 
 
 def _refusal(request: Any, listening_on: str) -> str:
-    """Why a request is not answered, or nothing.
+    """Return why a request is refused, or "" if it may be answered.
 
-    A tunnel changes the address and the port. So the page's origin is compared with the address that was asked for.
+    Through `ssh -L` the browser sees another address than the server listens on. So the page's Origin is compared with
+    the request's own Host.
     """
     host = "".join(request.headers.get_all("Host")).lower()
     if not _is_our_name(host, listening_on):
@@ -46,13 +58,14 @@ def _refusal(request: Any, listening_on: str) -> str:
 def for_our_page_only(listening_on: str) -> Iterator[None]:
     """A viser server that starts within this block checks every request.
 
-    viser has no setting for that. So the function with which it starts its server is wrapped for the time.
+    viser has no setting for that. So the function with which it starts its server is wrapped until the block ends.
     """
-    serve, is_checked = websockets.asyncio.server.serve, False
+    serve = websockets.asyncio.server.serve
+    was_wrapper_used = False
 
     def serve_with_check(*arguments: Any, process_request: Any = None, **options: Any) -> Any:
-        nonlocal is_checked
-        is_checked = True
+        nonlocal was_wrapper_used
+        was_wrapper_used = True
 
         def check(connection: Any, request: Any) -> Any:
             if refusal := _refusal(request, listening_on):
@@ -66,5 +79,5 @@ def for_our_page_only(listening_on: str) -> Iterator[None]:
         yield
     finally:
         websockets.asyncio.server.serve = serve
-    if not is_checked:
+    if not was_wrapper_used:
         raise KinematicsError("this version of viser cannot be kept to our own page; pip install 'viser==1.1.*'")
