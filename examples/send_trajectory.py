@@ -18,7 +18,7 @@ from trajectory_msgs.msg import JointTrajectory
 
 from rmc_kinematics.srv import CartesianPath
 
-PATIENCE = 10.0
+TIMEOUT_SECONDS = 10.0
 # In radians or metres. An arm that is further than this from a trajectory's first point would jump to it.
 GREATEST_START_ERROR = 0.002
 
@@ -26,12 +26,12 @@ GREATEST_START_ERROR = 0.002
 def plan(node: Node, offset: list[float], tool: str) -> CartesianPath.Response:
     """With no seed it starts from the latest joint states. With no duration it uses the node's speed_scale."""
     client = node.create_client(CartesianPath, "rmc_kinematics/cartesian_path")
-    if not client.wait_for_service(PATIENCE):
+    if not client.wait_for_service(TIMEOUT_SECONDS):
         sys.exit(f"nobody serves {client.srv_name}; start the node first")
     x, y, z = offset
     request = CartesianPath.Request(waypoints=[Pose(position=Point(x=x, y=y, z=z))], frame=tool, frame_id=tool)
     future = client.call_async(request)
-    rclpy.spin_until_future_complete(node, future, timeout_sec=PATIENCE)
+    rclpy.spin_until_future_complete(node, future, timeout_sec=TIMEOUT_SECONDS)
     reply = future.result()
     if reply is None or not reply.success:
         sys.exit(f"nothing was sent: {reply.message if reply else 'no reply came'}")
@@ -48,7 +48,7 @@ def main() -> None:
     rclpy.init(args=[])
     node = rclpy.create_node("send_trajectory")
     publisher = node.create_publisher(JointTrajectory, f"{arguments.controller}/joint_trajectory", 1)
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + TIMEOUT_SECONDS
     while publisher.get_subscription_count() == 0:
         if time.monotonic() > deadline:
             sys.exit(f"no controller listens on {publisher.topic_name}")
@@ -66,7 +66,7 @@ def main() -> None:
         sys.exit("nothing was sent: the arm has moved since the path was shown")
     # A trajectory with no stamp starts at once.
     publisher.publish(fresh.trajectory)
-    if not publisher.wait_for_all_acked(Duration(seconds=PATIENCE)):
+    if not publisher.wait_for_all_acked(Duration(seconds=TIMEOUT_SECONDS)):
         sys.exit("the controller did not confirm that it got the trajectory")
     print("Sent.")
 

@@ -32,16 +32,26 @@ def test_python_examples(name):
     assert not result.failed
 
 
-@pytest.mark.parametrize("name", ["guide.md", "tables.md", "formats.md", "command.md", "formulas.md", "calibration.md"])
+@pytest.mark.parametrize(
+    "name", ["guide.md", "tables.md", "scripts.md", "formats.md", "command.md", "formulas.md", "calibration.md"]
+)
 def test_commands(name, write, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     write("arm.md", blocks("guide.md", "markdown")[0])
+    write("two_links.csv", blocks("tables.md", "csv")[0])
+    write("my_arm.m", blocks("scripts.md", "matlab")[0])
     lines = [line for block in blocks(name, "sh") for line in block.splitlines() if line.startswith("rmc ")]
     # That one runs until it is stopped, and has tests of its own.
     lines = [line for line in lines if not line.startswith("rmc view")]
     assert lines
     assert [main(shlex.split(line)[1:]) for line in lines] == [0] * len(lines)
+
+
+@pytest.mark.parametrize("name", ["command.md", "formulas.md"])
+def test_the_first_command_of_a_page_prints_what_the_page_shows(name, capsys):
+    assert main(shlex.split(blocks(name, "sh")[0])[1:]) == 0
+    assert capsys.readouterr().out == blocks(name, "text")[0]
 
 
 def test_the_example_verdict(capsys):
@@ -59,9 +69,15 @@ def test_the_example_robot_file(write):
     assert (robot.joint_names, robot.tip) == (["waist", "shoulder", "wrist", "left"], "tool0")
 
 
+def anchors(path):
+    """As GitHub makes them from the headings."""
+    headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
 @pytest.mark.parametrize("name", PAGES)
 def test_links(name):
-    for target, heading in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", PAGES[name].read_text(encoding="utf-8")):
-        path = PAGES[name].parent / target
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", PAGES[name].read_text(encoding="utf-8")):
+        path = PAGES[name].parent / target if target else PAGES[name]
         assert path.exists(), target
-        assert not heading or f"# {heading.replace('-', ' ')}\n" in path.read_text(encoding="utf-8").lower(), heading
+        assert not anchor or anchor in anchors(path), anchor
