@@ -1,38 +1,50 @@
-"""Choosing among explanations: the one with the fewest changes, of those that no other fits decisively better."""
+"""Choosing among the explanations that the search found, by Occam's razor.
 
-from collections.abc import Sequence
+Of those that no other fits decisively better, the one with the least cost is chosen. The cost is mainly the number of
+slips. Others that fit as well are kept as alternatives, so that the user can be told of them.
+"""
+
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..compute.arrays import Array
-from .judging import Explanation
+from .arm import LEVER_SHARE
+from .hypotheses import Explanation, Hypothesis
 from .slips import WrongValue, true_joint_values
 
 # A misfit must be this many times smaller to be decisively better. Chance does that in under one case in 1,000, even
 # with only the nine spare equations that a search needs.
-DECISIVE = 3.0
-# Of two ways to read the same numbers for the same arm, the less usual must be this much better.
-_CLEARLY_BETTER = 1.3
+DECISIVE_RATIO = 3.0
+# Between explanations that are equally simple, a misfit that is this many times smaller outweighs what is usual.
+_CLEARLY_BETTER_RATIO = 1.3
 # Smaller misfits are all alike: this is 0.1 mm on an arm of a metre.
 _NEGLIGIBLE_MISFIT = 2e-4
-# A sample is unexplained if it is off by this many times the best misfit, and by this share of the motion.
-_UNEXPLAINED_FACTOR = 6.0
-_UNEXPLAINED_SHARE = 0.03
+# An error is more than noise if it is this many times the misfit, and also this share of the arm's motion.
+_NOISE_RATIO = 6.0
+_NOISE_SHARE = 0.03
 
-# What else counts, beside 1 for each slip. One bad sample is likelier than a slip, but two are not.
+_COST_OF_SLIP = 1.0
+# One bad sample is likelier than a slip, but two are not.
 _COST_OF_UNEXPLAINED_SAMPLE = 0.75
-_COST_OF_UNUSUAL_READING = 0.125
+# This only decides between explanations that are otherwise equal.
+_COST_OF_UNUSUAL_INTERPRETATION = 0.125
 # A reversed first joint with a half turn in the second is the same as a base that is upside down, and so for the last
-# joints and the marker. A frame that is upside down to within 2.5 degrees is a sign of such a pair of slips.
+# joints and the marker. A frame that is upside down is a sign of such a pair of slips, and costs a little more.
 _COST_OF_UPSIDE_DOWN_FRAME = 2.25
-_UPSIDE_DOWN = -0.999
-_ROUGHLY_UPSIDE_DOWN = -0.9
+# These are the cosines of a frame that is upside down to within about 2.5 degrees, and to within about 25.
+_UPSIDE_DOWN_COSINE = -0.999
+_ROUGHLY_UPSIDE_DOWN_COSINE = -0.9
 
 
 @dataclass(frozen=True, eq=False)
-class Rival:
-    """An explanation that fits as well as the chosen one. They differ most at `deciding_q`, or nowhere if None."""
+class AlternativeExplanation:
+    """An explanation that fits as well as the chosen one.
+
+    A measurement at the configuration `deciding_q` would tell the two apart. It is None if no measurement would.
+    `is_as_simple` says that the cost is the same, and `is_more_upright` that fewer frames are upside down.
+    """
 
     explanation: Explanation
     deciding_q: Array | None
@@ -41,110 +53,146 @@ class Rival:
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
-    """`other_readings` have the same slips, and another unit or form of rotation."""
+class ExplanationChoice:
+    """The chosen explanation, and those that fit as well.
+
+    `alternatives` say something else of the arm. `other_interpretations` have the same slips as the chosen one, and
+    another length unit or form of rotation.
+    """
 
     chosen: Explanation
-    rivals: list[Rival]
-    other_readings: list[Explanation]
+    alternatives: list[AlternativeExplanation]
+    other_interpretations: list[Explanation]
 
     @property
-    def ties(self) -> list[Rival]:
-        """The rivals that are as simple, and yet a different arm."""
-        return [rival for rival in self.rivals if rival.is_as_simple and rival.deciding_q is not None]
+    def ties(self) -> list[AlternativeExplanation]:
+        """The alternatives that are as simple as the chosen explanation, and yet would move differently."""
+        return [each for each in self.alternatives if each.is_as_simple and each.deciding_q is not None]
 
 
-def _uprightness(explanation: Explanation) -> list[float]:
-    """The cosine of the angle by which the world's frame turns the first axis, and the marker's the last one."""
-    arm = explanation.guess.arm
-    axes = (arm.first_axis_in_base, explanation.world_T_base), (arm.last_axis_in_tip, explanation.tip_T_marker)
-    return [float(axis @ pose[:3, :3] @ axis) for axis, pose in axes]
+def _tilt_cosines(explanation: Explanation) -> list[float]:
+    """Return a . R a for the first joint's axis a with R of world_T_base, and for the last with R of tip_T_marker."""
+    arm = explanation.hypothesis.arm
+    pairs = (arm.first_axis_in_base, explanation.world_T_base), (arm.last_axis_in_tip, explanation.tip_T_marker)
+    return [float(axis @ pose[:3, :3] @ axis) for axis, pose in pairs]
 
 
-def upside_down_frames(explanation: Explanation) -> int:
-    return sum(cosine < _UPSIDE_DOWN for cosine in _uprightness(explanation))
+def upside_down_count(explanation: Explanation, max_cosine: float = _UPSIDE_DOWN_COSINE) -> int:
+    """Return how many of the two frames reverse the axis of the joint next to them."""
+    return sum(cosine < max_cosine for cosine in _tilt_cosines(explanation))
+
+
+def _noise_limit(misfit: float) -> float:
+    return max(_NOISE_RATIO * misfit, _NOISE_SHARE)
 
 
 def _cost(explanation: Explanation, best_misfit: float) -> float:
-    """A table that fits as it is has no cost for its frames: a pendant's tool may well be upside down."""
-    guess = explanation.guess
-    unexplained = np.sum(explanation.errors > max(_UNEXPLAINED_FACTOR * best_misfit, _UNEXPLAINED_SHARE))
-    cost = _COST_OF_UNEXPLAINED_SAMPLE * unexplained + _COST_OF_UNUSUAL_READING * guess.reading.unusual_choices
-    if guess.slips:
-        cost += len(guess.slips) + _COST_OF_UPSIDE_DOWN_FRAME * upside_down_frames(explanation)
+    """Return how much an explanation has to assume, in units of one slip."""
+    hypothesis = explanation.hypothesis
+    unexplained_count = np.sum(explanation.errors > _noise_limit(best_misfit))
+    cost = _COST_OF_UNEXPLAINED_SAMPLE * unexplained_count
+    cost += _COST_OF_UNUSUAL_INTERPRETATION * hypothesis.interpretation.unusual_count
+    # A table that fits as it is pays nothing for its frames, since a pendant's tool may well be upside down.
+    if hypothesis.slips:
+        cost += _COST_OF_SLIP * len(hypothesis.slips) + _COST_OF_UPSIDE_DOWN_FRAME * upside_down_count(explanation)
     return float(cost)
 
 
-def _oddness(explanation: Explanation) -> tuple[int, int, int]:
-    """What decides between equals: upright frames, then reversed joints before zeros, then lengths that were typed."""
-    values = [slip.parameter for slip in explanation.guess.slips if isinstance(slip, WrongValue)]
-    left_out_lengths = sum(not parameter.is_angle and parameter.nominal == 0.0 for parameter in values)
-    return sum(cosine < _ROUGHLY_UPSIDE_DOWN for cosine in _uprightness(explanation)), len(values), left_out_lengths
+def _tie_breakers(explanation: Explanation) -> tuple[int, int, int]:
+    """Return three counts that decide between explanations of equal cost. Fewer is better, and the first counts most.
+
+    So upright frames are preferred. Then a reversed joint is preferred to a wrong value. Then a length that was
+    mistyped is preferred to one that the table has as 0.
+    """
+    wrong_values = [slip.parameter for slip in explanation.hypothesis.slips if isinstance(slip, WrongValue)]
+    omitted_lengths = [each for each in wrong_values if not each.is_angle and each.nominal == 0.0]
+    return upside_down_count(explanation, _ROUGHLY_UPSIDE_DOWN_COSINE), len(wrong_values), len(omitted_lengths)
 
 
-def _as_good(explanations: Sequence[Explanation], factor: float) -> list[Explanation]:
-    best = max(min(each.misfit for each in explanations), _NEGLIGIBLE_MISFIT)
-    return sorted((each for each in explanations if each.misfit <= factor * best), key=lambda each: each.misfit)
+def _near_best(explanations: Sequence[Explanation], ratio: float) -> list[Explanation]:
+    """Return those whose misfit is at most `ratio` times the least, with the least first."""
+    least_misfit = max(min(each.misfit for each in explanations), _NEGLIGIBLE_MISFIT)
+    near = [each for each in explanations if each.misfit <= ratio * least_misfit]
+    return sorted(near, key=lambda each: each.misfit)
 
 
-def _by_arm(explanations: Sequence[Explanation]) -> list[list[Explanation]]:
-    """In groups that say the same of the arm. Each has only its best readings, with the most usual first."""
-    groups: dict[tuple, list[Explanation]] = {}
-    for explanation in explanations:
-        guess = explanation.guess
-        slips = frozenset(slip.parameter if getattr(slip, "is_estimate", False) else slip for slip in guess.slips)  # type: ignore[union-attr]
-        groups.setdefault((slips, guess.reading.joints, guess.reading.direction), []).append(explanation)
-    return [
-        sorted(_as_good(group, _CLEARLY_BETTER), key=lambda each: each.guess.reading.unusual_choices)
-        for group in groups.values()
-    ]
+def _claim_about_arm(hypothesis: Hypothesis) -> Hashable:
+    """Return a key that hypotheses share if they differ only in length unit, form of rotation, or estimated sizes."""
+    slips: set[Hashable] = set()
+    for slip in hypothesis.slips:
+        if isinstance(slip, WrongValue) and slip.is_estimate:
+            slips.add(slip.parameter)
+        else:
+            slips.add(slip)
+    return frozenset(slips), hypothesis.interpretation.joints, hypothesis.interpretation.direction
 
 
-def _predictions(explanation: Explanation, q: Array) -> Array:
-    model, guess = explanation.model(), explanation.guess
-    return model.predict(true_joint_values(guess.arm, q, guess.slips), model.first_changes)
+def _contending_groups(explanations: Sequence[Explanation]) -> list[list[Explanation]]:
+    """Return the explanations that no other fits decisively better, in groups that claim the same about the arm.
+
+    A group keeps only its best interpretations. The most usual of them comes first, and stands for the group.
+    """
+    by_claim: dict[Hashable, list[Explanation]] = {}
+    for explanation in _near_best(explanations, DECISIVE_RATIO):
+        by_claim.setdefault(_claim_about_arm(explanation.hypothesis), []).append(explanation)
+    groups = [_near_best(group, _CLEARLY_BETTER_RATIO) for group in by_claim.values()]
+    return [sorted(group, key=lambda each: each.hypothesis.interpretation.unusual_count) for group in groups]
 
 
-def _deciding_configuration(chosen: Explanation, rival: Explanation, kind: str) -> Array | None:
-    """Where in the working range this kind of measurement would tell the two apart best, if anywhere."""
-    arm = chosen.guess.arm
-    q = arm.spread_configurations
-    if rival.guess.reading.joints is not chosen.guess.reading.joints:
-        return q[0]
-    ours, theirs = _predictions(chosen, q), _predictions(rival, q)
-    differences = np.linalg.norm(ours[:, :3, 3] - theirs[:, :3, 3], axis=1) / arm.size
-    if kind == "poses":
-        differences += 0.25 * np.linalg.norm(ours[:, :3, :3] - theirs[:, :3, :3], axis=(1, 2))
+def _predicted_poses(explanation: Explanation, q: Array) -> Array:
+    model, hypothesis = explanation.model(), explanation.hypothesis
+    return model.predict(true_joint_values(hypothesis.arm, q, hypothesis.slips), model.initial_changes)
+
+
+def _observable_differences(first: Array, second: Array, kind: str, arm_size: float) -> Array:
+    """Return how far two sets of poses (N, 4, 4) differ to this kind of measurement, as shares of the arm's size."""
     if kind == "touches":
-        # Touches show no frame, only whether two places are the same.
-        from_first = [np.linalg.norm(poses[:, :3, 3] - poses[0, :3, 3], axis=1) for poses in (ours, theirs)]
-        differences = np.abs(from_first[0] - from_first[1]) / arm.size
-    is_visible = differences.max() > max(_UNEXPLAINED_FACTOR * max(chosen.misfit, rival.misfit), _UNEXPLAINED_SHARE)
-    return q[np.argmax(differences)] if is_visible else None
+        # Touches show no frame, so only distances between places can be compared.
+        distances = [np.linalg.norm(poses[:, :3, 3] - poses[0, :3, 3], axis=1) for poses in (first, second)]
+        return np.abs(distances[0] - distances[1]) / arm_size
+    differences = np.linalg.norm(first[:, :3, 3] - second[:, :3, 3], axis=1) / arm_size
+    if kind == "poses":
+        differences += LEVER_SHARE * np.linalg.norm(first[:, :3, :3] - second[:, :3, :3], axis=(1, 2))
+    return differences
+
+
+def _deciding_configuration(chosen: Explanation, other: Explanation, kind: str) -> Array | None:
+    """Return the q at which this kind of measurement would tell the two apart best, or None if it would nowhere."""
+    arm = chosen.hypothesis.arm
+    q = arm.spread_configurations
+    if other.hypothesis.interpretation.joints is not chosen.hypothesis.interpretation.joints:
+        # They disagree on the joints' units, so any general configuration decides.
+        return q[0]
+    differences = _observable_differences(_predicted_poses(chosen, q), _predicted_poses(other, q), kind, arm.size)
+    if differences.max() > _noise_limit(max(chosen.misfit, other.misfit)):
+        return q[np.argmax(differences)]
+    return None
 
 
 def simplest(explanations: Sequence[Explanation]) -> tuple[Explanation, float]:
-    """The explanation to go by, and its cost in changes."""
-    contenders = [group[0] for group in _by_arm(_as_good(explanations, DECISIVE))]
+    """Return the explanation to go by, and its cost."""
+    contenders = [group[0] for group in _contending_groups(explanations)]
     best_misfit = min(each.misfit for each in contenders)
-    least = min(_cost(each, best_misfit) for each in contenders)
-    cheapest = [each for each in contenders if _cost(each, best_misfit) == least]
-    return min(_as_good(cheapest, _CLEARLY_BETTER), key=_oddness), least
+    costs = [_cost(each, best_misfit) for each in contenders]
+    least_cost = min(costs)
+    cheapest = [each for each, cost in zip(contenders, costs) if cost == least_cost]
+    return min(_near_best(cheapest, _CLEARLY_BETTER_RATIO), key=_tie_breakers), least_cost
 
 
-def choose(explanations: Sequence[Explanation], kind: str) -> Choice:
-    """The rivals are those with at most one more change, and those that would set a frame upright."""
-    chosen, cost = simplest(explanations)
-    groups = _by_arm(_as_good(explanations, DECISIVE))
+def choose(explanations: Sequence[Explanation], kind: str) -> ExplanationChoice:
+    """Return the simplest explanation. Its alternatives cost at most one slip more, or would set a frame upright."""
+    chosen, chosen_cost = simplest(explanations)
+    groups = _contending_groups(explanations)
     best_misfit = min(group[0].misfit for group in groups)
-    rivals, other_readings = [], []
-    for first, *others in sorted(groups, key=lambda group: _cost(group[0], best_misfit)):
-        extra_cost = _cost(first, best_misfit) - cost
-        is_more_upright = upside_down_frames(first) < upside_down_frames(chosen)
-        if first is chosen:
-            other_readings = [other for other in others if other.guess.reading != chosen.guess.reading]
-        elif extra_cost <= 1.0 or is_more_upright:
-            rivals.append(
-                Rival(first, _deciding_configuration(chosen, first, kind), extra_cost == 0.0, is_more_upright)
-            )
-    return Choice(chosen, rivals, other_readings)
+    alternatives, other_interpretations = [], []
+    for contender, *rest in sorted(groups, key=lambda group: _cost(group[0], best_misfit)):
+        if contender is chosen:
+            interpretation = chosen.hypothesis.interpretation
+            other_interpretations = [each for each in rest if each.hypothesis.interpretation != interpretation]
+            continue
+        extra_cost = _cost(contender, best_misfit) - chosen_cost
+        is_more_upright = upside_down_count(contender) < upside_down_count(chosen)
+        if extra_cost <= _COST_OF_SLIP or is_more_upright:
+            deciding_q = _deciding_configuration(chosen, contender, kind)
+            alternatives.append(AlternativeExplanation(contender, deciding_q, extra_cost == 0.0, is_more_upright))
+    return ExplanationChoice(chosen, alternatives, other_interpretations)

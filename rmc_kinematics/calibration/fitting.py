@@ -1,6 +1,14 @@
-"""Fitting the frames, the zeros and the geometry in turn, setting outliers aside, and choosing among the three."""
+"""Deciding how much to fit. There are three levels, of which each adds parameters to the one before:
+
+    frames      the two frames, and the slips of estimated size
+    zeros       also the joints' zeros
+    geometry    also every other length and angle that is not redundant
+
+Each level is cross-validated. Outliers are then set aside, and a richer level is kept only if it predicts better.
+"""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,156 +16,198 @@ from scipy.special import stdtrit
 
 from ..compute.arrays import Indices
 from ..errors import KinematicsError
-from .geometry import Parameter
-from .identifiability import BARELY, WELL, determined_parameters, independent_parameters, information_of
-from .judging import frame_unknowns
-from .model import FRAMES_OF, Estimate, Model
-from .samples import EQUATIONS_EACH, Samples
+from .identifiability import (
+    BARELY_DETERMINED,
+    WELL_DETERMINED,
+    determined_parameters,
+    independent_parameters,
+    information_matrix,
+)
+from .model import FRAME_PARAMETERS, CalibrationModel, Estimate, fixed_point_unknowns
+from .parameters import Parameter
+from .samples import EQUATIONS_PER_SAMPLE, Samples
 from .solver import fit
-from .validation import Progress, Validated, configuration_count, find_outliers, validate
+from .validation import Progress, ValidatedFit, configuration_count, cross_validate, find_outliers
 
 LEVELS = ("frames", "zeros", "geometry")
-# `auto` changes the arm only for a gain that passes a paired t-test at this level.
+# With ten folds, each fit has this share of the samples.
+_TRAINING_SHARE = 0.9
+# `auto` changes the arm only for a gain that passes a one-sided paired t-test at this level.
 _CONFIDENCE = 0.995
-# Orientations are clearly worse if their error grows by this factor.
-_CLEARLY_WORSE = 1.15
 # A gain of less than this, in metres, is not worth a change.
-_LEAST_GAIN = 1e-6
+_MIN_GAIN = 1e-6
+# A modest gain in position that is paid for in orientation is noise that was fitted. A gain is modest if the first
+# share of the error remains, and the orientations pay if their error grows by the second factor.
+_MODEST_GAIN_RATIO = 0.5
+_WORSE_ANGLE_RATIO = 1.15
 
 
 @dataclass(frozen=True, eq=False)
-class Fitted:
-    """`samples` are those that were `kept`. `tried` has each level's fit, and `level` names the one to use.
+class FittingTask:
+    """A model, the samples to fit it to, and the parameters of each level. Make one with `fitting_task`."""
 
-    `wanted` has the parameters of each level, determined or not. `too_few_for` has the levels that were not tried,
-    with the samples that each needs.
+    model: CalibrationModel
+    samples: Samples
+    parameters_by_level: dict[str, list[Parameter]]
+
+
+@dataclass(frozen=True, eq=False)
+class LevelFits:
+    """The fit of each level that was tried, simplest first, and the `level` to use.
+
+    `samples` are those that are no outliers, and `kept` has their indices. `parameters_by_level` includes those that
+    the samples do not determine. `untried_levels` has, for each level that had too few samples, how many it needs.
     """
 
     samples: Samples
     kept: Indices
-    tried: dict[str, Validated]
+    by_level: dict[str, ValidatedFit]
     level: str
-    wanted: dict[str, list[Parameter]]
-    too_few_for: dict[str, int]
+    parameters_by_level: dict[str, list[Parameter]]
+    untried_levels: dict[str, int]
 
     @property
-    def chosen(self) -> Validated:
-        return self.tried[self.level]
+    def chosen(self) -> ValidatedFit:
+        return self.by_level[self.level]
 
 
-def _parameters_by_level(model: Model, kind: str) -> dict[str, list[Parameter]]:
-    """Without those that are redundant. A frame may have one too, such as the z of a SCARA's marker."""
-    independent = independent_parameters(model)
-    frames = [parameter for parameter in FRAMES_OF[kind] if parameter in independent] + model.estimated_slips
-    of_arm = [each for each in model.arm.product.parameters if each in independent and each not in frames]
-    zeros = [parameter for parameter in of_arm if parameter.is_joint_zero]
-    return {"frames": frames, "zeros": frames + zeros, "geometry": frames + of_arm}
+def fitting_task(model: CalibrationModel, samples: Samples) -> FittingTask:
+    """Find each level's parameters, without redundant ones. A frame may have one too, as the z of a SCARA's marker."""
+    independent = set(independent_parameters(model))
+    frames = [each for each in FRAME_PARAMETERS[samples.kind] if each in independent] + model.estimated_slips
+    of_arm = [each for each in model.arm.parameters if each in independent and each not in model.estimated_slips]
+    zeros = [each for each in of_arm if each.is_joint_zero]
+    return FittingTask(model, samples, {"frames": frames, "zeros": frames + zeros, "geometry": frames + of_arm})
 
 
-def _samples_needed(samples: Samples, parameters: list[Parameter]) -> int:
-    """For a fit that has one sample to spare when a tenth of them, or at least one, is left out."""
-    unknowns = frame_unknowns(samples) - len(FRAMES_OF[samples.kind]) + len(parameters)
-    in_each_fit = math.ceil(unknowns / EQUATIONS_EACH[samples.kind]) + 1
-    return max(in_each_fit + 1, round(in_each_fit / 0.9))
+def _samples_needed(samples: Samples, parameters: Sequence[Parameter]) -> int:
+    """Return how many samples it takes for each fit of a cross-validation to have one to spare."""
+    unknowns = len(parameters) + fixed_point_unknowns(samples)
+    in_each_fit = math.ceil(unknowns / EQUATIONS_PER_SAMPLE[samples.kind]) + 1
+    # A fold has a tenth of the samples, and at least one.
+    return max(in_each_fit + 1, round(in_each_fit / _TRAINING_SHARE))
 
 
-def require_enough(samples: Samples, parameters: list[Parameter], what: str) -> None:
-    different, needed = configuration_count(samples.joint_values), _samples_needed(samples, parameters)
-    if different < needed:
-        repeats = f", in only {different} different configurations" if different < len(samples) else ""
+def require_enough_samples(samples: Samples, parameters: Sequence[Parameter], what: str) -> None:
+    """Refuse samples that are too few to fit and check the parameters. `what` names those, as in "the frames"."""
+    configurations, needed = configuration_count(samples.joint_values), _samples_needed(samples, parameters)
+    if configurations < needed:
+        repeats = f", in only {configurations} different configurations" if configurations < len(samples) else ""
         raise KinematicsError(
             f"too few samples: there are {len(samples)} {samples.kind}{repeats}. "
             f"It takes {needed} to fit {what} and check the result"
         )
 
 
-def fit_everything(model: Model, samples: Samples, point_count: int) -> tuple[Estimate, list[Parameter]]:
-    """The whole geometry, with no cross-validation, and the parameters that are well determined."""
-    wanted = _parameters_by_level(model, samples.kind)["geometry"]
-    estimate = fit(model, samples, wanted, model.first_estimate(samples, point_count))
-    return estimate, determined_parameters(model, wanted, information_of(model, samples, wanted, estimate))
-
-
 def _fit_level(
-    model: Model, samples: Samples, wanted: list[Parameter], start: Estimate, title: str, report: Progress
-) -> Validated:
-    """A first fit of all the `wanted` parameters shows the noise, and so which of them are determined."""
-    report(title)
-    rough = fit(model, samples, wanted, start)
+    model: CalibrationModel,
+    samples: Samples,
+    level: str,
+    parameters: list[Parameter],
+    start: Estimate,
+    progress: Progress,
+) -> ValidatedFit:
+    """Cross-validate those of the parameters that are determined. A first fit of all shows the noise, and so which."""
+    progress(f"fitting the {level}")
+    first_fit = fit(model, samples, parameters, start)
     # Touches agree better the smaller the arm is, so a size that is barely determined would shrink.
-    how = WELL if samples.kind == "touches" else BARELY
-    determined = determined_parameters(model, wanted, information_of(model, samples, wanted, rough), how)
+    tolerance = WELL_DETERMINED if samples.kind == "touches" else BARELY_DETERMINED
+    information = information_matrix(model, samples, parameters, first_fit)
     # Samples that determine nothing are still fitted, so that their refusal can give a figure.
-    return validate(model, samples, determined or wanted, rough, lambda step: report(f"{title}, {step}"))
+    free = determined_parameters(model, parameters, information, tolerance) or parameters
+    return cross_validate(model, samples, free, first_fit, lambda step: progress(f"fitting the {level}, {step}"))
 
 
-def _fit_levels(
-    model: Model, samples: Samples, wanted: dict[str, list[Parameter]], start: Estimate, report: Progress
-) -> dict[str, Validated]:
-    tried = {}
-    for level, parameters in wanted.items():
-        tried[level] = _fit_level(model, samples, parameters, start, f"fitting the {level}", report)
-        start = tried[level].estimate
-    return tried
+def _fit_in_turn(
+    task: FittingTask, samples: Samples, levels: Sequence[str], start: Estimate, progress: Progress
+) -> dict[str, ValidatedFit]:
+    """Fit each level to `samples`, which may be fewer than the task's. Each starts where the one before ended."""
+    by_level = {}
+    for level in levels:
+        by_level[level] = _fit_level(task.model, samples, level, task.parameters_by_level[level], start, progress)
+        start = by_level[level].estimate
+    return by_level
 
 
-def _improves(frames: Validated, richer: Validated, samples: Samples, must_be_significant: bool) -> bool:
-    # A modest gain in position that is paid for in orientation is noise that was fitted.
-    if richer.angles.mean() > _CLEARLY_WORSE * frames.angles.mean() and richer.error > 0.5 * frames.error:
+def _improves(frames: ValidatedFit, richer: ValidatedFit, samples: Samples, must_be_significant: bool) -> bool:
+    """Return whether the richer fit predicts the samples better than that of the frames alone."""
+    is_modest_gain = richer.mean_distance > _MODEST_GAIN_RATIO * frames.mean_distance
+    has_worse_angles = richer.mean_angle > _WORSE_ANGLE_RATIO * frames.mean_angle
+    if is_modest_gain and has_worse_angles:
         return False
     gains = frames.distances - richer.distances
-    # The degrees of freedom of the t-test. Repeats of a configuration count as one sample.
-    freedom = configuration_count(samples.joint_values) - 1
-    by_chance = stdtrit(freedom, _CONFIDENCE) * gains.std() / np.sqrt(freedom)
-    return bool(gains.mean() > max(by_chance if must_be_significant else 0.0, _LEAST_GAIN))
+    min_gain = _MIN_GAIN
+    if must_be_significant:
+        # The t-test asks for mean > t std / sqrt(n - 1). Repeats of a configuration count as one sample.
+        degrees_of_freedom = configuration_count(samples.joint_values) - 1
+        gain_by_chance = stdtrit(degrees_of_freedom, _CONFIDENCE) * gains.std() / np.sqrt(degrees_of_freedom)
+        min_gain = max(gain_by_chance, _MIN_GAIN)
+    return bool(gains.mean() > min_gain)
 
 
-def _choose_level(tried: dict[str, Validated], samples: Samples, is_automatic: bool) -> str:
-    """The frames alone, unless another level improves on them. Then the simplest of those with the least error."""
-    if not any(_improves(tried["frames"], validated, samples, is_automatic) for validated in tried.values()):
+def _choose_level(by_level: dict[str, ValidatedFit], samples: Samples, must_be_significant: bool) -> str:
+    """Return `frames`, unless another level improves on it. Then return the simplest level with the least error."""
+    if not any(_improves(by_level["frames"], each, samples, must_be_significant) for each in by_level.values()):
         return "frames"
-    least = min(validated.error for validated in tried.values())
-    return next(level for level, validated in tried.items() if validated.error <= least + _LEAST_GAIN)
+    least_error = min(each.mean_distance for each in by_level.values())
+    return next(level for level, each in by_level.items() if each.mean_distance <= least_error + _MIN_GAIN)
 
 
-def _with_every_point_kept(samples: Samples, is_outlier: np.ndarray) -> np.ndarray:
-    """A point whose touches mostly disagree has no outliers. It has an error."""
-    if samples.touched is None:
-        return is_outlier
-    kept = np.bincount(samples.touched, ~is_outlier)
-    return is_outlier & (kept >= np.maximum(2, 0.5 * np.bincount(samples.touched)))[samples.touched]
+def _levels_to_try(task: FittingTask, requested_level: str) -> tuple[list[str], dict[str, int]]:
+    """Return the levels to fit, and for each that has too few samples, how many it needs.
 
-
-def fit_robot(model: Model, samples: Samples, point_count: int, asked: str, report: Progress) -> Fitted:
-    """`asked` is one of the `LEVELS`, or `auto`."""
-    every = _parameters_by_level(model, samples.kind)
-    require_enough(
-        samples, every["frames" if asked == "auto" else asked], f"the {'frames' if asked == 'auto' else asked}"
-    )
-    different = configuration_count(samples.joint_values)
-    needs = {
-        level: _samples_needed(samples, every[level])
-        for level in LEVELS
-        if asked in ("auto", level) or level == "frames"
-    }
-    too_few_for = {level: needed for level, needed in needs.items() if needed > different}
-    wanted = {level: every[level] for level in needs if level not in too_few_for}
-
-    kept = np.arange(len(samples))
-    tried = _fit_levels(model, samples, wanted, model.first_estimate(samples, point_count), report)
-    closest = min(tried.values(), key=lambda validated: float(np.median(validated.distances)))
-    is_outlier = _with_every_point_kept(samples, find_outliers(model, samples, closest))
-    if is_outlier.any():
-        kept = np.flatnonzero(~is_outlier)
-        samples = samples.subset(kept)
-        require_enough(samples, every["frames"], f"the frames without the {is_outlier.sum()} that are outliers,")
-        tried = _fit_levels(model, samples, wanted, tried["frames"].estimate, report)
-    return Fitted(samples, kept, tried, _choose_level(tried, samples, asked == "auto"), wanted, too_few_for)
-
-
-def fit_frames(model: Model, samples: Samples, point_count: int, report: Progress) -> Validated:
-    """For a robot with its slips still in it. Its errors are so large that nothing would count as determined, so all
-    of the frames are fitted regardless. Holding any would make the error before look worse than it is.
+    The frames are always fitted, for comparison. Too few samples for a level that was requested by name are refused.
     """
-    free, start = _parameters_by_level(model, samples.kind)["frames"], model.first_estimate(samples, point_count)
-    return validate(model, samples, free, start, lambda step: report(f"fitting the robot as given, {step}"))
+    if requested_level == "auto":
+        required, candidates = "frames", list(LEVELS)
+    else:
+        required, candidates = requested_level, [level for level in LEVELS if level in ("frames", requested_level)]
+    require_enough_samples(task.samples, task.parameters_by_level[required], f"the {required}")
+
+    configurations = configuration_count(task.samples.joint_values)
+    levels, untried_levels = [], {}
+    for level in candidates:
+        needed = _samples_needed(task.samples, task.parameters_by_level[level])
+        if needed <= configurations:
+            levels.append(level)
+        else:
+            untried_levels[level] = needed
+    return levels, untried_levels
+
+
+def fit_levels(task: FittingTask, requested_level: str, progress: Progress) -> LevelFits:
+    """Fit and compare the levels. `requested_level` is one of `LEVELS`, or `auto` for all of them."""
+    model, samples = task.model, task.samples
+    levels, untried_levels = _levels_to_try(task, requested_level)
+    by_level = _fit_in_turn(task, samples, levels, model.initial_estimate(samples), progress)
+
+    # The median is the measure that outliers do not affect.
+    closest_fit = min(by_level.values(), key=lambda each: float(np.median(each.distances)))
+    is_outlier = find_outliers(model, samples, closest_fit)
+    kept = np.flatnonzero(~is_outlier)
+    if is_outlier.any():
+        samples = samples.subset(kept)
+        what = f"the frames without the {is_outlier.sum()} that are outliers,"
+        require_enough_samples(samples, task.parameters_by_level["frames"], what)
+        by_level = _fit_in_turn(task, samples, levels, by_level["frames"].estimate, progress)
+
+    level = _choose_level(by_level, samples, must_be_significant=requested_level == "auto")
+    return LevelFits(samples, kept, by_level, level, task.parameters_by_level, untried_levels)
+
+
+def fit_whole_geometry(task: FittingTask) -> tuple[Estimate, list[Parameter]]:
+    """Fit the geometry once, with no cross-validation. Return the estimate and the well determined parameters."""
+    model, samples, parameters = task.model, task.samples, task.parameters_by_level["geometry"]
+    estimate = fit(model, samples, parameters, model.initial_estimate(samples))
+    return estimate, determined_parameters(model, parameters, information_matrix(model, samples, parameters, estimate))
+
+
+def fit_frames_regardless(task: FittingTask, progress: Progress) -> ValidatedFit:
+    """Cross-validate a fit of the frames, without asking whether they are determined.
+
+    This is for a robot whose slips are not mended. Its errors are so large that nothing would count as determined, and
+    holding any of the frames' parameters would make it look worse than it is.
+    """
+    model, samples, free = task.model, task.samples, task.parameters_by_level["frames"]
+    start = model.initial_estimate(samples)
+    return cross_validate(model, samples, free, start, lambda step: progress(f"fitting the robot as given, {step}"))

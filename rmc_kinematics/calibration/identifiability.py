@@ -1,4 +1,9 @@
-"""Which parameters can be determined: by any measurements at all, and by those that were given."""
+"""Which parameters can be identified: by any measurements at all, and by those that were given.
+
+Both questions are put to an information matrix J^T J. Its diagonal entry for a parameter is 1 / variance when only that
+one is fitted. Fitting another beside it leaves less. So parameters are selected one by one, as in a pivoted Cholesky
+decomposition, for as long as any has enough information left.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,104 +11,113 @@ from dataclasses import replace
 import numpy as np
 
 from ..compute.arrays import Array
-from .geometry import Parameter
-from .model import MARKER_SHIFTS, MARKER_TURNS, WORLD, Estimate, Model
+from .arm import NominalArm
+from .model import MARKER_ORIENTATION, MARKER_POSITION, WORLD, CalibrationModel, Estimate
+from .parameters import Parameter
 from .samples import Samples
-from .solver import LeastSquares
+from .solver import LeastSquaresProblem
 
 # A parameter is redundant if others can imitate all but this share of its effect. It is not tiny, so that axes which
 # a calibration has left a little off parallel still count as parallel.
 _REDUNDANT_SHARE = 0.03
-# A parameter is well determined unless the data leave it this many times as unsure as it usually is beforehand.
-WELL = 3.0
-# Up to this many times, it is barely determined. Its prior holds it, and a fit still gains by it: 5% on a Talos.
-BARELY = 30.0
-# For a frame or a slip, nothing is known beforehand. It is undetermined if it is this unsure, in radians or arm sizes.
-_UNSURE_FRAME = 0.2
-# Of lengths that stand in for each other, one that the table has is changed, and not one that is 0 in it.
-_PREFERENCE_FOR_TYPED_LENGTHS = 4.0
+# A parameter is well determined if the data leave it a standard deviation of less than this many usual errors.
+WELL_DETERMINED = 3.0
+# Up to this many, it is barely determined. Its prior holds it, and a fit still gains by it: 5% on a Talos.
+BARELY_DETERMINED = 30.0
+# A frame or a slip has no usual error. Its standard deviation must be less than this, in radians or sizes of the arm.
+_MAX_VAGUE_DEVIATION = 0.2
+# Exact data have all but infinite information, of which rounding leaves up to this share after an elimination.
+_ROUNDING_SHARE = 1e-10
+# Of lengths that can stand in for each other, one that the table has should change, and not one that is 0 in it.
+_PREFERENCE_FOR_NONZERO_LENGTHS = 4.0
 
 
 def _eliminate(information: Array, index: int) -> Array:
-    """What is left of J^T J for the other parameters when this one is fitted too: its Schur complement."""
+    """Return the information that is left when the unknown at `index` is fitted too, which is a Schur complement."""
     return information - np.outer(information[index], information[index]) / information[index, index]
 
 
-def _independent(information: Array, tiers: Sequence[Sequence[int]], least: Array, preference: Array) -> list[int]:
-    """Pivoted Cholesky. Tier by tier, it takes the parameter with most information left, while that is over `least`."""
-    taken = []
-    for tier in tiers:
-        waiting = list(tier)
-        while waiting := [index for index in waiting if information[index, index] > least[index]]:
-            # Rounding makes the first of equals win.
-            best = max(waiting, key=lambda index: np.float32(information[index, index] * preference[index]))
-            information = _eliminate(information, best)
-            waiting.remove(best)
-            taken.append(best)
-    return taken
+def _select_pivots(information: Array, priorities: Sequence[int], thresholds: Array, weights: Array) -> list[int]:
+    """Return the indices that pivoted Cholesky selects, in rising order.
+
+    It deals with all indices of one priority before the next. Among those whose remaining information is above their
+    threshold, it selects the one with the largest weight times information, and eliminates it.
+    """
+    selected = []
+    for priority in sorted(set(priorities)):
+        waiting = np.flatnonzero(np.equal(priorities, priority))
+        while True:
+            remaining = np.diag(information)
+            waiting = waiting[remaining[waiting] > thresholds[waiting]]
+            if not len(waiting):
+                break
+            # In single precision, scores that differ only by rounding are equal, and then the first wins.
+            scores = (remaining[waiting] * weights[waiting]).astype(np.float32)
+            pivot = int(waiting[np.argmax(scores)])
+            selected.append(pivot)
+            information = _eliminate(information, pivot)
+            waiting = waiting[waiting != pivot]
+    return sorted(selected)
 
 
-def _select(model: Model, parameters: Sequence[Parameter], information: Array, least: Array) -> list[Parameter]:
-    """The frames come first, then gross slips, then zeros. A later parameter is taken only for what it adds."""
-
-    def tier(parameter: Parameter) -> int:
-        reasons = [
-            parameter in WORLD,
-            parameter in MARKER_SHIFTS,
-            parameter in MARKER_TURNS,
-            parameter in model.estimated_slips,
-            parameter.is_joint_zero,
-            True,
-        ]
-        return reasons.index(True)
-
-    tiers = [[index for index, each in enumerate(parameters) if tier(each) == number] for number in range(6)]
-    is_typed_length = np.array([not each.is_angle and each.nominal != 0.0 for each in parameters])
-    preference = model.usual_errors[model.indices(parameters)] ** 2 * np.where(
-        is_typed_length, _PREFERENCE_FOR_TYPED_LENGTHS, 1.0
-    )
-    return [parameters[index] for index in sorted(_independent(information, tiers, least, preference))]
+def _priorities(model: CalibrationModel, parameters: Sequence[Parameter]) -> list[int]:
+    """Return each parameter's turn to be selected: the frames, then slips, then the joints' zeros, then the rest."""
+    in_order = [WORLD, MARKER_POSITION, MARKER_ORIENTATION, model.estimated_slips, model.arm.joint_zeros]
+    priority_of: dict[Parameter, int] = {}
+    for priority, members in enumerate(in_order):
+        for parameter in members:
+            priority_of.setdefault(parameter, priority)
+    return [priority_of.get(parameter, len(in_order)) for parameter in parameters]
 
 
-def independent_parameters(model: Model) -> list[Parameter]:
-    """Those that whole poses, over the whole working range, would determine. The rest are redundant."""
-    arm, product, changes = model.arm, model.product, model.prior_centres
-    joint_poses = product.joint_poses(_free_joint_values(model))
-    evaluation = product.evaluate(joint_poses, changes, with_axes=True)
-    linear, angular = product.jacobians(evaluation, evaluation.poses[:, :3, 3])
-    jacobian = np.concatenate([linear, arm.lever * angular]).reshape(-1, len(changes))
+def _select(
+    model: CalibrationModel, parameters: Sequence[Parameter], information: Array, thresholds: Array
+) -> list[Parameter]:
+    """Return those of the parameters that add more than their threshold to the information of the ones before."""
+    is_nonzero_length = np.array([not each.is_angle and each.nominal != 0.0 for each in parameters])
+    preferences = np.where(is_nonzero_length, _PREFERENCE_FOR_NONZERO_LENGTHS, 1.0)
+    # The usual errors make the information of lengths and of angles comparable.
+    weights = model.usual_errors[model.indices(parameters)] ** 2 * preferences
+    pivots = _select_pivots(information, _priorities(model, parameters), thresholds, weights)
+    return [parameters[index] for index in pivots]
+
+
+def _generic_joint_values(arm: NominalArm) -> Array:
+    """Return fixed random joint values. They ignore the limits, which are no part of the geometry."""
+    q = np.random.default_rng(0).uniform(-np.pi, np.pi, arm.spread_configurations.shape)
+    return arm.joint_values(np.where(arm.is_prismatic_in_q, q * arm.lever, q))
+
+
+def independent_parameters(model: CalibrationModel) -> list[Parameter]:
+    """Return the parameters that whole poses in all configurations would determine. The rest are redundant."""
+    arm, chain = model.arm, model.chain
+    evaluation = chain.evaluate(chain.joint_poses(_generic_joint_values(arm)), model.prior_centres, with_axes=True)
+    linear, angular = chain.jacobians(evaluation, evaluation.poses[:, :3, 3])
+    jacobian = np.concatenate([linear, arm.lever * angular]).reshape(-1, len(model.parameters))
     information = jacobian.T @ jacobian
     return _select(model, model.parameters, information, _REDUNDANT_SHARE**2 * np.diag(information))
 
 
-def _free_joint_values(model: Model) -> Array:
-    """With no regard to limits, which are no part of the geometry."""
-    arm = model.arm
-    q = np.random.default_rng(0).uniform(-np.pi, np.pi, arm.spread_configurations.shape)
-    slides = np.array([kind == "prismatic" for kind in arm.robot.joint_types])
-    return arm.joint_values(np.where(slides, q * arm.lever, q))
-
-
-def information_of(model: Model, samples: Samples, parameters: Sequence[Parameter], estimate: Estimate) -> Array:
-    """J^T J of the samples alone, without the priors, and with the fixed points fitted too."""
-    problem = LeastSquares(
-        model, samples, parameters, replace(estimate, prior_widths=np.full(len(model.parameters), np.inf))
-    )
+def information_matrix(
+    model: CalibrationModel, samples: Samples, parameters: Sequence[Parameter], estimate: Estimate
+) -> Array:
+    """Return J^T J for the parameters, from the samples alone. The fixed points count as fitted too."""
+    without_priors = replace(estimate, prior_widths=np.full(len(model.parameters), np.inf))
+    problem = LeastSquaresProblem(model, samples, parameters, without_priors)
     jacobian = problem.jacobian(problem.start)
-    information, own = jacobian.T @ jacobian, slice(0, len(parameters))
-    for index in range(len(parameters), len(information)):
-        if information[index, index] > 0.0:
-            information = _eliminate(information, index)
-    return information[own, own]
+    information, count = jacobian.T @ jacobian, len(parameters)
+    for point_coordinate in range(count, len(information)):
+        if information[point_coordinate, point_coordinate] > 0.0:
+            information = _eliminate(information, point_coordinate)
+    return information[:count, :count]
 
 
 def determined_parameters(
-    model: Model, parameters: Sequence[Parameter], information: Array, how: float = WELL
+    model: CalibrationModel, parameters: Sequence[Parameter], information: Array, tolerance: float = WELL_DETERMINED
 ) -> list[Parameter]:
-    """Those of the `parameters` that the `information` determines, `WELL` or at least `BARELY`."""
-    indices = model.indices(parameters)
-    of_frames = _UNSURE_FRAME * np.where(model.product.is_angle, 1.0, model.arm.size)
-    largest_deviations = np.where(model.is_wide, of_frames, how * model.usual_errors)[indices]
-    # Exact data have all but infinite information, of which rounding leaves a little in every direction.
-    least = np.maximum(largest_deviations**-2.0, 1e-10 * np.diag(information))
-    return _select(model, parameters, information, least)
+    """Return those of the parameters that their `information` determines to within `tolerance` usual errors."""
+    vague_deviations = _MAX_VAGUE_DEVIATION * np.where(model.chain.is_angle, 1.0, model.arm.size)
+    max_deviations = np.where(model.has_vague_prior, vague_deviations, tolerance * model.usual_errors)
+    min_information = max_deviations[model.indices(parameters)] ** -2.0
+    thresholds = np.maximum(min_information, _ROUNDING_SHARE * np.diag(information))
+    return _select(model, parameters, information, thresholds)

@@ -1,4 +1,7 @@
-"""`calibrate` and `hand_eye`. The modules that do the work need SciPy, so they are imported on first use."""
+"""The public functions `calibrate` and `hand_eye`.
+
+The modules that do the work need SciPy, so they are imported on first use.
+"""
 
 from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING
@@ -35,10 +38,11 @@ def calibrate(
     `message`, `robot`, `world_T_base`, `predict(q)`, `error_before`, `error_after`, `slips` and `outliers`.
     """
     require_extra("scipy", "calibrate", "calibrate")
-    from .arguments import as_rows, of_poses, with_touches
-    from .calibrating import NothingFits, calibrate_to
-    from .other_units import hint_of_other_units
-    from .readings import Measurements
+    from .arguments import as_sample_array, pose_measurements, with_touches
+    from .calibrating import calibrate_to
+    from .measurements import Measurements
+    from .plausibility import NothingFits
+    from .unit_hint import unit_hint
 
     if not isinstance(robot, Robot):
         raise KinematicsError(f"calibrate takes a Robot, as load_robot gives, not {quoted(robot)}")
@@ -46,21 +50,21 @@ def calibrate(
         raise KinematicsError("give exactly one of poses, positions and touches")
     if spacing is not None and touches is None:
         raise KinematicsError("spacing goes with touches")
-    joints = as_rows(joint_array_of(robot, q, "q"), robot.neutral.shape, "q")
+    joints = as_sample_array(joint_array_of(robot, q, "q"), robot.neutral.shape, "q")
     if poses is not None:
-        measurements = of_poses(joints, poses)
+        measurements = pose_measurements(joints, poses)
     elif positions is not None:
-        measurements = Measurements(joints, as_rows(positions, (3,), "positions", len(joints)))
+        measurements = Measurements(joints, as_sample_array(positions, (3,), "positions", len(joints)))
     else:
         measurements = with_touches(Measurements(joints), touches, spacing)
     try:
         return calibrate_to(robot, measurements, fit)
     except NothingFits as error:
-        raise KinematicsError(hint_of_other_units(robot, measurements) or str(error)) from None
+        raise KinematicsError(unit_hint(robot, measurements) or str(error)) from None
 
 
 def hand_eye(base_T_tool: ArrayLike, camera_T_target: ArrayLike) -> "HandEye":
-    """Where the camera and its target are, from pairs of poses (N, 4, 4) in metres. It finds which is on the tool.
+    """Find where a camera and its target are, and which is on the tool, from pairs of poses (N, 4, 4) in metres.
 
     The result has `mounting`, and either `tool_T_camera` and `base_T_target`, or `base_T_camera` and `tool_T_target`.
     It also has `message`, `predict(base_T_tool)`, `error_after` and `outliers`.

@@ -1,40 +1,50 @@
-"""Measurements in metres and radians, and how far predictions are from them."""
+"""Measurements in metres and radians, ready to be fitted, and the errors of predictions against them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..compute.arrays import Array, Indices
 from ..spatial.conversions import rotvec_from_matrix
+from .linear_algebra import matvec, transposed
 
-# How many numbers one sample gives.
-EQUATIONS_EACH = {"poses": 6, "positions": 3, "touches": 3}
-
-
-def kind_of(rotations: Array | None, touched: Indices | None) -> str:
-    if touched is not None:
-        return "touches"
-    return "positions" if rotations is None else "poses"
+EQUATIONS_PER_SAMPLE = {"poses": 6, "positions": 3, "touches": 3}
 
 
-def transposed(matrices: Array) -> Array:
-    return np.swapaxes(matrices, -1, -2)
+class SampleSet(Sized):
+    """The common part of `Samples` and `Measurements`, which both hold N samples of one kind.
 
+    A sample is a configuration of the arm, with the marker's pose, with its position, or with the number of the fixed
+    point that it touched.
+    """
 
-def rotated(rotations: Array, vectors: Array) -> Array:
-    """R v, for batches of each."""
-    return np.einsum("...ij,...j->...i", rotations, vectors)
+    rotations: Array | None
+    touched: Indices | None
+
+    @property
+    def kind(self) -> str:
+        """One of `poses`, `positions` and `touches`."""
+        if self.touched is not None:
+            return "touches"
+        return "positions" if self.rotations is None else "poses"
+
+    @property
+    def groups(self) -> Indices:
+        """A number (N,) that samples share if they can be compared: the touches of one point, or else all samples."""
+        return np.zeros(len(self), dtype=np.intp) if self.touched is None else self.touched
 
 
 @dataclass(frozen=True, eq=False)
-class Samples:
-    """What was measured at each of N configurations: a pose, a position, or a touch of a fixed point.
+class Samples(SampleSet):
+    """What was measured at each of N configurations.
 
-    `joint_values` (N, m) say how far each joint of the `Arm` really moved, with any slips undone.
-    `positions` (N, 3) and `rotations` (N, 3, 3) are the marker's, in the measurements' frame, which is called the
-    world. `is_inverse` says that they were given the other way round, as the world's pose in the marker's frame.
-    `touched` (N,) numbers the point that each touch was of, and `spacing` has known distances between such points.
+    `joint_values` (N, m) say how far each joint of the `NominalArm` really moved, with any slips in the wiring undone.
+    `positions` (N, 3) and `rotations` (N, 3, 3) are the marker's, in the world. `is_inverse` says that the user gave
+    them the other way round, as marker_T_world.
+
+    For touches, `touched` (N,) has the number of each sample's fixed point, which is less than `point_count`. `spacing`
+    maps pairs of those numbers to known distances.
     """
 
     joint_values: Array
@@ -42,42 +52,40 @@ class Samples:
     rotations: Array | None = None
     is_inverse: bool = False
     touched: Indices | None = None
+    point_count: int = 0
     spacing: Mapping[tuple[int, int], float] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.joint_values)
-
-    @property
-    def kind(self) -> str:
-        return kind_of(self.rotations, self.touched)
 
     def subset(self, indices: Indices) -> "Samples":
         arrays = {name: getattr(self, name) for name in ("joint_values", "positions", "rotations", "touched")}
         return replace(self, **{name: array[indices] for name, array in arrays.items() if array is not None})
 
     def compared_points(self, world_T_marker: Array, fixed_points: Array) -> tuple[Array, Array]:
-        """Where a prediction puts the point that was measured, and where it was measured, both (N, 3) in the world.
+        """Return the predicted and the measured place of the point that was observed, both (N, 3) in the world.
 
-        That point is the marker's origin. For inverse poses it is the world's origin, as seen from the marker, so
-        that the error is that of the numbers that were given.
+        `world_T_marker` (N, 4, 4) is the prediction. The point is the marker's origin, unless the poses were inverse.
+        Then the instrument observed the world's origin from the marker, at -R^T p. The prediction takes that point to
+        the world, where it should be 0. So the error is always that of the numbers that the user gave.
         """
         predicted = world_T_marker[:, :3, 3]
         if self.touched is not None:
             return predicted, fixed_points[self.touched]
         assert self.positions is not None, "samples that are not touches have positions"
         if self.is_inverse and self.rotations is not None:
-            origin_in_marker = -rotated(transposed(self.rotations), self.positions)
-            return predicted + rotated(world_T_marker[:, :3, :3], origin_in_marker), np.zeros_like(predicted)
+            origin_in_marker = -matvec(transposed(self.rotations), self.positions)
+            return predicted + matvec(world_T_marker[:, :3, :3], origin_in_marker), np.zeros_like(predicted)
         return predicted, self.positions
 
     def rotation_errors(self, world_T_marker: Array) -> Array:
-        """The rotation vectors (N, 3) from the measured orientations to the predicted. Zeros if none was measured."""
+        """Return the rotation vectors (N, 3) of R_predicted R_measured^T, or zeros if no rotations were measured."""
         if self.rotations is None:
             return np.zeros((len(self), 3))
         return rotvec_from_matrix(world_T_marker[:, :3, :3] @ transposed(self.rotations))
 
     def errors(self, world_T_marker: Array, fixed_points: Array) -> tuple[Array, Array]:
-        """How far each prediction is off, in metres and in radians."""
+        """Return how far each prediction is off: distances (N,) in metres, and angles (N,) in radians."""
         predicted, measured = self.compared_points(world_T_marker, fixed_points)
         angles = np.linalg.norm(self.rotation_errors(world_T_marker), axis=1)
         return np.linalg.norm(predicted - measured, axis=1), angles

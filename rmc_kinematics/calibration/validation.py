@@ -1,4 +1,4 @@
-"""Cross-validation: each sample's error comes from a fit that did not have it."""
+"""K-fold cross-validation of a fit, so that each sample's error comes from a fit that did not have it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -6,80 +6,111 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..compute.arrays import Array, Flags, Indices
-from .geometry import Parameter
-from .judging import groups_of
-from .model import Estimate, Model
+from .model import CalibrationModel, Estimate
+from .parameters import Parameter
 from .samples import Samples
 from .solver import fit
 
-# It is told of each step, in words.
+# Such a function is called with a description of each step of the work, such as "fold 2 of 5".
 Progress = Callable[[str], None]
 
-# Samples whose joints agree to about this, in radians or metres, are repeats. One would give the other away.
+# Samples whose joints agree to about this, in radians or metres, are repeats of one configuration. They stay in one
+# fold, since a fit that had one of them would predict the others too well.
 _SAME_CONFIGURATION = 0.01
-# An outlier is off by this many times the median, which is 9 standard deviations of normal noise.
-_OUTLIER_FACTOR = 6.0
-# And by more than this, in metres and radians, so that rounding makes none.
-_LEAST_OUTLIER = 1e-4, 1e-3
+# A fit to few configurations should lose few of them, so up to this many get more folds.
+_FEW_CONFIGURATIONS = 30
+_FOLDS_FOR_FEW = 10
+_FOLDS_FOR_MANY = 5
+# An outlier is off by this many times the median error, which is 9 standard deviations of normal noise.
+_OUTLIER_RATIO = 6.0
+# It is also off by more than this, in metres or radians, so that rounding in exact data makes no outliers.
+_MIN_OUTLIER_DISTANCE = 1e-4
+_MIN_OUTLIER_ANGLE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class Validated:
-    """A fit of the `free` parameters to all samples, the errors (N,) of samples left out, and each fold's own fit."""
+class ValidatedFit:
+    """A fit of the `free` parameters. `estimate` is from all samples, and `fold_estimates` are each without one fold.
+
+    `distances` and `angles` (N,) are the samples' errors in metres and radians, each in the fit that left it out.
+    """
 
     free: list[Parameter]
     estimate: Estimate
     distances: Array
     angles: Array
-    of_folds: list[Estimate]
+    fold_estimates: list[Estimate]
 
     @property
-    def error(self) -> float:
+    def mean_distance(self) -> float:
         return float(self.distances.mean())
 
+    @property
+    def mean_angle(self) -> float:
+        return float(self.angles.mean())
 
-def _configurations_of(joint_values: Array) -> Indices:
-    """A number for each sample, which repeats of one configuration share."""
-    return np.unique(np.rint(joint_values / _SAME_CONFIGURATION) + 0.0, axis=0, return_inverse=True)[1].ravel()
+
+def _configuration_numbers(joint_values: Array) -> Indices:
+    """Return a number (N,) for each sample, counted from 0, which repeats of one configuration share."""
+    # Adding zero turns -0.0 into 0.0.
+    rounded = np.rint(joint_values / _SAME_CONFIGURATION) + 0.0
+    _, numbers = np.unique(rounded, axis=0, return_inverse=True)
+    return numbers.ravel()
 
 
 def configuration_count(joint_values: Array) -> int:
-    return int(_configurations_of(joint_values).max(initial=-1)) + 1
+    """Return how many different configurations there are among the joint values (N, m)."""
+    return int(_configuration_numbers(joint_values).max(initial=-1)) + 1
 
 
-def _fold_count(configurations: int) -> int:
-    """A fit to few samples should lose few of them."""
-    return min(configurations, 10) if configurations <= 30 else 5
+def _make_folds(samples: Samples) -> list[Flags]:
+    """Return a mask (N,) of each fold's samples.
 
-
-def make_folds(samples: Samples) -> list[Flags]:
-    """For each fold, the samples that it leaves out. They are dealt in turn, so each point's touches are shared out."""
-    configurations = _configurations_of(samples.joint_values)
+    The configurations are shuffled, sorted by the point that they touch, and dealt to the folds like cards. So each
+    point's touches are shared out evenly.
+    """
+    configurations = _configuration_numbers(samples.joint_values)
     count = int(configurations.max()) + 1
+    fold_count = min(count, _FOLDS_FOR_FEW) if count <= _FEW_CONFIGURATIONS else _FOLDS_FOR_MANY
     group_of_configuration = np.empty(count, dtype=np.intp)
-    group_of_configuration[configurations] = groups_of(samples)
+    group_of_configuration[configurations] = samples.groups
+
     shuffled = np.random.default_rng(0).permutation(count)
     dealing_order = shuffled[np.argsort(group_of_configuration[shuffled], kind="stable")]
-    fold_of_configuration = np.argsort(dealing_order) % _fold_count(count)
-    return [fold_of_configuration[configurations] == fold for fold in range(_fold_count(count))]
+    fold_of_configuration = np.empty(count, dtype=np.intp)
+    fold_of_configuration[dealing_order] = np.arange(count) % fold_count
+    return [fold_of_configuration[configurations] == fold for fold in range(fold_count)]
 
 
-def validate(model: Model, samples: Samples, free: Sequence[Parameter], start: Estimate, report: Progress) -> Validated:
-    estimate, folds = fit(model, samples, free, start), make_folds(samples)
+def cross_validate(
+    model: CalibrationModel, samples: Samples, free: Sequence[Parameter], start: Estimate, progress: Progress
+) -> ValidatedFit:
+    """Fit the `free` parameters to all samples, and from there once more without each fold."""
+    estimate, folds = fit(model, samples, free, start), _make_folds(samples)
     distances, angles = np.empty((2, len(samples)))
-    of_folds = []
-    for number, is_left_out in enumerate(folds, 1):
-        report(f"fold {number} of {len(folds)}")
-        of_folds.append(fit(model, samples.subset(np.flatnonzero(~is_left_out)), free, estimate))
-        left_out = np.flatnonzero(is_left_out)
-        distances[left_out], angles[left_out] = model.errors(samples.subset(left_out), of_folds[-1])
-    return Validated(list(free), estimate, distances, angles, of_folds)
+    fold_estimates = []
+    for number, is_in_fold in enumerate(folds, 1):
+        progress(f"fold {number} of {len(folds)}")
+        training, held_out = np.flatnonzero(~is_in_fold), np.flatnonzero(is_in_fold)
+        fold_estimate = fit(model, samples.subset(training), free, estimate)
+        distances[held_out], angles[held_out] = model.errors(samples.subset(held_out), fold_estimate)
+        fold_estimates.append(fold_estimate)
+    return ValidatedFit(list(free), estimate, distances, angles, fold_estimates)
 
 
-def find_outliers(model: Model, samples: Samples, validated: Validated) -> Flags:
-    """Samples that are far off even in the fit that has them. One that is far off only when left out is just rare."""
-    is_outlier = np.zeros(len(samples), dtype=bool)
-    in_fit, left_out = model.errors(samples, validated.estimate), (validated.distances, validated.angles)
-    for errors, usual_errors, least in zip(in_fit, left_out, _LEAST_OUTLIER):
-        is_outlier |= errors > max(_OUTLIER_FACTOR * float(np.median(usual_errors)), least)
-    return is_outlier
+def find_outliers(model: CalibrationModel, samples: Samples, validated: ValidatedFit) -> Flags:
+    """Return a mask (N,) of the samples that are far off even in the fit that has them.
+
+    A sample that is far off only when it is left out is no outlier. Its configuration is merely unlike the others.
+    """
+    distances, angles = model.errors(samples, validated.estimate)
+    max_distance = max(_OUTLIER_RATIO * float(np.median(validated.distances)), _MIN_OUTLIER_DISTANCE)
+    max_angle = max(_OUTLIER_RATIO * float(np.median(validated.angles)), _MIN_OUTLIER_ANGLE)
+    is_outlier = (distances > max_distance) | (angles > max_angle)
+    if samples.touched is None:
+        return is_outlier
+
+    # If the touches of a point mostly disagree, then that is the arm's error there, and all of them stay.
+    agreeing_counts = np.bincount(samples.touched, weights=~is_outlier)
+    has_majority = agreeing_counts >= np.maximum(2, 0.5 * np.bincount(samples.touched))
+    return is_outlier & has_majority[samples.touched]

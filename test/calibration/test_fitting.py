@@ -10,10 +10,10 @@ from support import DATA, EVERY_KEY, GRIPPER, close, configurations, refused
 from support.simulated_arm import ARMS, any_pose, mean_distance, with_noise
 
 import rmc_kinematics as rk
-from rmc_kinematics.calibration.arm import Arm
-from rmc_kinematics.calibration.model import Model
+from rmc_kinematics.calibration.arm import NominalArm
+from rmc_kinematics.calibration.model import CalibrationModel
 from rmc_kinematics.calibration.samples import Samples
-from rmc_kinematics.calibration.solver import LeastSquares
+from rmc_kinematics.calibration.solver import LeastSquaresProblem
 from rmc_kinematics.robot.model import table_of
 
 UR5E = ARMS["ur5e"]
@@ -45,18 +45,18 @@ def touching(real, points, rng, each, noise=0.0):
 
 @pytest.mark.parametrize("kind", ["poses", "inverse", "positions", "touches"])
 def test_the_gradient_against_finite_differences(kind, rng, write):
-    arm = Arm(rk.load_robot(write("a.urdf", GRIPPER)) if kind != "poses" else rk.load_robot("scara"))
-    model = Model(arm, any_pose(rng, 1), any_pose(rng, 0.1), {}, [])
+    arm = NominalArm(rk.load_robot(write("a.urdf", GRIPPER)) if kind != "poses" else rk.load_robot("scara"))
+    model = CalibrationModel(arm, any_pose(rng, 1), any_pose(rng, 0.1), {}, [])
     changes, q = rng.normal(0, 0.2, len(model.parameters)), rng.normal(size=(6, len(arm.joints)))
     poses = with_noise(model.predict(q, changes), rng, 0.1, 0.2)
     samples = {
         "poses": Samples(q, poses[:, :3, 3], poses[:, :3, :3]),
         "inverse": Samples(q, poses[:, :3, 3], poses[:, :3, :3], is_inverse=True),
         "positions": Samples(q, poses[:, :3, 3]),
-        "touches": Samples(q, touched=np.arange(6) % 2, spacing={(0, 1): 0.1}),
+        "touches": Samples(q, touched=np.arange(6) % 2, point_count=2, spacing={(0, 1): 0.1}),
     }[kind]
-    start = model.first_estimate(samples, 2 * (kind == "touches"))
-    problem = LeastSquares(
+    start = model.initial_estimate(samples)
+    problem = LeastSquaresProblem(
         model,
         samples,
         model.parameters,

@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from ...calibration.arguments import MAX_SAMPLES, with_touches
-from ...calibration.readings import EITHER_DIRECTION, Direction, Measurements
-from ...calibration.units import ANY_ANGLE, ANY_LENGTH, joint_units, position_units
+from ...calibration.interpretation import EITHER_DIRECTION, PoseDirection
+from ...calibration.measurements import Measurements
+from ...calibration.units import ANGLE_UNIT_NAMES, LENGTH_UNIT_NAMES, joint_conversions, position_units
 from ...calibration.wording import counted
 from ...compute.arrays import Array
 from ...errors import KinematicsError, listed, quoted
@@ -22,7 +23,12 @@ from .rotations import check_rotations, rotation_conversions, split_transforms
 from .sheet import Sheet, read_columns, read_sheet
 
 # The kinds of number in a file, each with the units that it may be in.
-_UNITS_OF = {"joint angles": ANY_ANGLE, "joint lengths": ANY_LENGTH, "positions": ANY_LENGTH, "angles": ANY_ANGLE}
+_UNITS_OF = {
+    "joint angles": ANGLE_UNIT_NAMES,
+    "joint lengths": LENGTH_UNIT_NAMES,
+    "positions": LENGTH_UNIT_NAMES,
+    "angles": ANGLE_UNIT_NAMES,
+}
 
 
 @dataclass(frozen=True)
@@ -192,7 +198,7 @@ def read_measurements(paths: Sequence[Path], robot: Robot, options: SampleOption
     columns = [robot.joint_names.index(name) for name in driving_joints(robot, robot.tip)]
     measurements = Measurements(
         np.concatenate([file.joints for file in files]),
-        joint_conversions=joint_units(robot, columns, units["joint angles"], units["joint lengths"]),
+        joint_conversions=joint_conversions(robot, columns, units["joint angles"], units["joint lengths"]),
         place_of=places.__getitem__,
     )
     pose = files[0].pose_columns
@@ -213,7 +219,7 @@ def read_measurements(paths: Sequence[Path], robot: Robot, options: SampleOption
         measurements,
         rotations=np.concatenate([file.rotations for file in files]),
         rotation_conversions=rotation_conversions(pose, options.rotation, units["angles"]),
-        directions=EITHER_DIRECTION if options.is_inverse is None else [Direction(options.is_inverse)],
+        directions=EITHER_DIRECTION if options.is_inverse is None else [PoseDirection(options.is_inverse)],
     ), notes
 
 
@@ -232,6 +238,8 @@ def read_joint_log(
                     row.number, f"it is short of a cell, or has no value for {needed[int(np.argmax(np.isnan(values)))]}"
                 )
     columns = [robot.joint_names.index(name) for name in needed]
-    conversion = joint_units(robot, columns, [units.get("joint angles", "rad")], [units.get("joint lengths", "m")])[0]
+    conversion = joint_conversions(
+        robot, columns, [units.get("joint angles", "rad")], [units.get("joint lengths", "m")]
+    )[0]
     notes = layout.notes + _unread_notes(sheet, layout, range(len(layout.headings)))
-    return conversion.convert(numbers), [f"Read as: {conversion.words}.", *notes]
+    return conversion.convert(numbers), [f"Read as: {conversion.description}.", *notes]

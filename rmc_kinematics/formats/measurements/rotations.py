@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ...calibration.readings import Conversion
+from ...calibration.interpretation import Conversion
 from ...compute.arrays import Array
 from ...errors import KinematicsError, unknown
 from ...spatial.conversions import matrix_from_euler, matrix_from_quaternion, matrix_from_rotvec
@@ -52,7 +52,9 @@ def _of_angles(names: tuple[str, ...], asked: str | None, units: Sequence[str]) 
     by_axis = [_angle_conversion(code, unit, True, usual) for unit in units for code in (*_SIX_ORDERS, "rotvec")]
     other_codes = [code for code in CODES if code[1:] != "xyz"]
     by_column = [_angle_conversion(code, unit, False, ()) for unit in units for code in other_codes]
-    return by_axis + [replace(each, words=f"{each.words}, whatever the columns' names") for each in by_column]
+    return by_axis + [
+        replace(each, description=f"{each.description}, whatever the columns' names") for each in by_column
+    ]
 
 
 def _from_quaternion(order: Sequence[int], values: Array) -> Array:
