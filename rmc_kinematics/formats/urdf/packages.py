@@ -1,15 +1,17 @@
-"""The ROS packages whose sources lie around a file, for a description that was cloned but not built."""
+"""Find the ROS packages that a URDF may refer to: installed ones, and those of a clone that was never built."""
 
 import os
 import re
 from itertools import islice
 from pathlib import Path
 
+# These limits keep the search quick, even in a folder of many files.
 _MOST_NEIGHBOURS = 200
 _MANIFEST_BYTES = 20_000
 
 
 def _package_name(folder: Path) -> str | None:
+    """Return the name in a folder's package.xml, or None if the folder is not a package."""
     manifest = folder / "package.xml"
     try:
         if not manifest.is_file():
@@ -22,7 +24,7 @@ def _package_name(folder: Path) -> str | None:
 
 
 def packages_around(path: Path) -> dict[str, Path]:
-    """The package that holds the file, and the packages beside that one, by their names."""
+    """Return the folder of the package that holds a file, and those of the packages beside it, by their names."""
     for own in path.absolute().parents:
         if _package_name(own):
             try:
@@ -34,10 +36,10 @@ def packages_around(path: Path) -> dict[str, Path]:
 
 
 def installed_shares() -> list[Path]:
-    """The `share` folder of each sourced workspace."""
+    """Return the `share` folder of each sourced workspace."""
     return [Path(prefix, "share") for prefix in os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep) if prefix]
 
 
 def is_installed(package: str) -> bool:
-    """Whether a sourced workspace has the package, by ament's index."""
+    """Return whether ament's index of any sourced workspace lists the package."""
     return any(os.path.exists(share / "ament_index/resource_index/packages" / package) for share in installed_shares())

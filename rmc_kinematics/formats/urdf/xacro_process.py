@@ -1,17 +1,22 @@
-"""The program that `macros.py` runs in a process of its own: JSON on standard input, and JSON back.
+"""Run xacro in the process that `xacro_expansion.py` starts. As a script, this imports nothing of the package.
 
-It is run as a script, so it imports nothing of this package.
+Standard input is a JSON object with the file's `path`, its `arguments`, and the folders of nearby `packages`. Standard
+output is a JSON object with:
+
+    urdf or error   the expanded text, or why there is none
+    asked_for       the arguments that the files declare or use
+    have_values     the arguments that were given or have a default
 """
 
 import json
 import sys
 from typing import Any
 
-_MAX_MEMORY = 1 << 30
+_MAX_MEMORY = 2**30  # bytes
 
 
-class Arguments(dict[str, str]):
-    """xacro's arguments. It notes which ones the files declare or use."""
+class _XacroArguments(dict[str, str]):
+    """The arguments that xacro is given. The dictionary records each name that xacro looks up in it."""
 
     def __init__(self, given: dict[str, str]) -> None:
         super().__init__(given)
@@ -27,6 +32,7 @@ class Arguments(dict[str, str]):
 
 
 def _limit_memory() -> None:
+    """Limit this process's memory, if the system has such limits and has not set a lower one."""
     try:
         import resource
 
@@ -35,7 +41,7 @@ def _limit_memory() -> None:
         pass
 
 
-def _find_also_in(packages: dict[str, str]) -> None:
+def _add_packages_to_find(packages: dict[str, str]) -> None:
     """Let `$(find package)` work in a source folder that was never built, and without ROS."""
     from xacro import substitution_args
 
@@ -57,8 +63,8 @@ def main() -> None:
     import xacro
 
     request = json.load(sys.stdin)
-    _find_also_in(request["packages"])
-    arguments = Arguments(request["arguments"])
+    _add_packages_to_find(request["packages"])
+    arguments = _XacroArguments(request["arguments"])
     answer: dict[str, Any] = {}
     # What a file prints must not mix with the answer.
     output, sys.stdout = sys.stdout, sys.stderr
