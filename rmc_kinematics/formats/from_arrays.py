@@ -1,4 +1,4 @@
-"""A robot from the columns of its DH table, for Python code that has them as lists or arrays."""
+"""Build a robot from the columns of its DH table, for Python code that has them as lists or arrays."""
 
 import math
 from collections.abc import Sequence
@@ -17,19 +17,26 @@ from .notation.units import read_choice, to_si
 from .options import read_types
 
 
-def _column(values: ArrayLike, name: str, count: int | None, unit: str) -> list[float]:
+def _column_in_si(values: ArrayLike, name: str, unit: str, count: int | None = None) -> list[float]:
+    """Check that a column is a list of numbers, `count` of them if that is given, and convert it from `unit`."""
     column = as_finite(values, (), name)
-    if column.ndim != 1 or count not in (None, len(column)):
+    if column.ndim != 1 or (count is not None and len(column) != count):
         wanted = "one number for each row" if count is None else f"{count} numbers, as a has"
         raise KinematicsError(f"{name} must be a list of {wanted}, not of shape {column.shape}")
     return [to_si(number, unit) for number in column.tolist()]
 
 
-def _for_each_row(given: object, name: str, kinds: Sequence[str]) -> list[Any]:
-    """A list with an entry for each row, from one for each row or for each moving joint. None fills the gaps."""
+def _is_a_list(given: object) -> bool:
+    if isinstance(given, np.ndarray):
+        return given.ndim > 0
+    return isinstance(given, Sequence) and not isinstance(given, str)
+
+
+def _for_each_row(given: Any, name: str, kinds: Sequence[str]) -> list[Any]:
+    """Return an entry for each row. If `given` has entries only for the moving joints, the fixed rows get None."""
     if given is None:
         return [None] * len(kinds)
-    if not isinstance(given, Sequence | np.ndarray) or isinstance(given, str) or getattr(given, "ndim", 1) == 0:
+    if not _is_a_list(given):
         raise KinematicsError(f"{name} must be a list with an entry for each row, not {quoted(given)}")
     entries = list(given)
     if len(entries) == len(kinds):
@@ -40,6 +47,7 @@ def _for_each_row(given: object, name: str, kinds: Sequence[str]) -> list[Any]:
 
 
 def limits_in_si(pair: Any, kind: str, unit: str) -> tuple[float, float]:
+    """Check the limits (lower, upper) of a joint of this `kind`, and convert them from `unit`. None means unlimited."""
     if pair is None or kind == "fixed":
         return UNLIMITED
     try:
@@ -54,6 +62,7 @@ def limits_in_si(pair: Any, kind: str, unit: str) -> tuple[float, float]:
 
 
 def pose_in_si(given: ArrayLike, name: str, unit: str) -> Array:
+    """Check that the argument `name` is one 4x4 pose, and return it with its position in metres instead of `unit`."""
     pose = as_finite(given, (4, 4), name)
     if pose.shape != (4, 4):
         raise KinematicsError(f"{name} must be one 4x4 pose, not a batch")
@@ -78,30 +87,35 @@ def robot_from_dh(
     base: ArrayLike | None = None,
     tool: ArrayLike | None = None,
 ) -> Robot:
-    """The robot of a DH table, given as its columns. `convention` is `modified` or `standard`.
+    """Return the robot of a DH table, given as its columns. `convention` is `modified` or `standard`.
 
     `theta` and `d` are the values with the joint at 0. `types` has a letter for each row, R, P or F, and is all R by
     default. `limits` and `names` have an entry for each row, or for each row that moves. `base` and `tool` are 4x4
     poses: of DH frame 0 in `base_link`, and of `tool` in the last frame. Their lengths too are in `length_unit`.
     """
     convention = read_choice("convention", convention)
-    length, angle = read_choice("length_unit", length_unit), read_choice("angle_unit", angle_unit)
-    columns = [_column(a, "a", None, length)]
-    count = len(columns[0])
-    columns += [_column(alpha, "alpha", count, angle), _column(d, "d", count, length)]
-    columns.append(_column(np.zeros(count) if theta is None else theta, "theta", count, angle))
+    length_unit = read_choice("length_unit", length_unit)
+    angle_unit = read_choice("angle_unit", angle_unit)
+    a_si = _column_in_si(a, "a", length_unit)
+    count = len(a_si)
+    alpha_si = _column_in_si(alpha, "alpha", angle_unit, count)
+    d_si = _column_in_si(d, "d", length_unit, count)
+    theta_si = [0.0] * count if theta is None else _column_in_si(theta, "theta", angle_unit, count)
     kinds = read_types(types) or ("revolute",) * count
     if len(kinds) != count:
         raise KinematicsError(f"types has {len(kinds)} letters, but the table has {count} rows")
 
+    row_names = _for_each_row(names, "names", kinds)
+    row_limits = _for_each_row(limits, "limits", kinds)
+
     rows = []
-    entries = zip(kinds, _for_each_row(names, "names", kinds), _for_each_row(limits, "limits", kinds), zip(*columns))
-    for number, (kind, name, pair, (row_a, row_alpha, row_d, row_theta)) in enumerate(entries, 1):
+    for i, (kind, name) in enumerate(zip(kinds, row_names)):
         if not isinstance(name, str | None):
             raise KinematicsError(f"each entry of names must be text, not {quoted(name)}")
-        bounds = limits_in_si(pair, kind, length if kind == "prismatic" else angle)
-        name = f"joint_{number}" if name is None else str(name)
-        rows.append(Row(name, f"link_{number}", kind, row_a, row_alpha, row_d, row_theta, limits=bounds))
-    start = IDENTITY if base is None else pose_in_si(base, "base", length)
-    end = None if tool is None else Tool("tool", pose_in_si(tool, "tool", length))
-    return robot_from_table(Table("robot", convention, tuple(rows), "base_link", start, end, length, angle))
+        bounds = limits_in_si(row_limits[i], kind, length_unit if kind == "prismatic" else angle_unit)
+        name = f"joint_{i + 1}" if name is None else str(name)
+        rows.append(Row(name, f"link_{i + 1}", kind, a_si[i], alpha_si[i], d_si[i], theta_si[i], limits=bounds))
+    base_pose = IDENTITY if base is None else pose_in_si(base, "base", length_unit)
+    tool_frame = None if tool is None else Tool("tool", pose_in_si(tool, "tool", length_unit))
+    table = Table("robot", convention, tuple(rows), "base_link", base_pose, tool_frame, length_unit, angle_unit)
+    return robot_from_table(table)

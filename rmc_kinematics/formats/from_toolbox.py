@@ -1,9 +1,10 @@
-"""A robot from a live `DHRobot` of the Robotics Toolbox for Python. The Toolbox is never imported."""
+"""Build a robot from a live `DHRobot` of the Robotics Toolbox for Python, without importing the Toolbox."""
 
 from typing import Any
 
 import numpy as np
 
+from ..compute.arrays import Array
 from ..errors import KinematicsError
 from ..robot.dh import Row, Table, Tool
 from ..robot.joint import IDENTITY, UNLIMITED
@@ -15,6 +16,7 @@ _LINK_ATTRIBUTES = ("a", "alpha", "d", "theta", "offset", "sigma", "mdh")
 
 
 def _links_of(robot: Any) -> list[Any]:
+    """Return the links of a `DHRobot`, which is recognised by their attributes."""
     links = getattr(robot, "links", None)
     has_links = isinstance(links, list | tuple) and len(links) > 0
     if has_links and all(hasattr(link, name) for link in robot.links for name in _LINK_ATTRIBUTES):
@@ -26,6 +28,7 @@ def _links_of(robot: Any) -> list[Any]:
 
 
 def _parameter(link: Any, name: str, number: int) -> float:
+    """Return the DH parameter `name` of a link as a float. `number` is the link's, for the error."""
     value = getattr(link, name)
     try:
         if np.isfinite(float(value)):
@@ -35,30 +38,39 @@ def _parameter(link: Any, name: str, number: int) -> float:
     raise KinematicsError(f"link {number}: {name} is {value}, and must be a finite number; give symbols their values")
 
 
+def _limits(link: Any, kind: str, length_unit: str) -> tuple[float, float]:
+    """Return a link's limits in metres or radians. Limits that were never set are None, or NaN in some releases."""
+    qlim = getattr(link, "qlim", None)
+    # Only NaN differs from itself. Unlike `np.isnan`, this test also takes entries that are not numbers.
+    if qlim is None or np.all(np.not_equal(qlim, qlim)):
+        return UNLIMITED
+    return limits_in_si(qlim, kind, length_unit if kind == "prismatic" else "rad")
+
+
 def _row(link: Any, number: int, length_unit: str) -> Row:
-    """The Toolbox puts q + offset in place of the joint's own parameter: theta if it turns, and d if it slides."""
-    kind = "prismatic" if link.sigma else "revolute"
-    d_name, theta_name = ("offset", "theta") if link.sigma else ("d", "offset")
-    a, alpha, d, theta = (_parameter(link, name, number) for name in ("a", "alpha", d_name, theta_name))
+    """Return a link's DH row. The Toolbox uses theta = q + offset if it is revolute, and else d = q + offset."""
+    if link.sigma:
+        kind, attributes = "prismatic", ("a", "alpha", "offset", "theta")
+    else:
+        kind, attributes = "revolute", ("a", "alpha", "d", "offset")
+    a, alpha, d, theta = (_parameter(link, name, number) for name in attributes)
+    a, d = to_si(a, length_unit), to_si(d, length_unit)
     # Before its release 1.0 the Toolbox called `isflip` just `flip`.
     is_flipped = getattr(link, "isflip", getattr(link, "flip", False))
-    limits = UNLIMITED
-    # A limit that was never set is None, or NaN in some releases.
-    if (qlim := getattr(link, "qlim", None)) is not None and not np.all(np.not_equal(qlim, qlim)):
-        limits = limits_in_si(qlim, kind, length_unit if link.sigma else "rad")
-    a, d = to_si(a, length_unit), to_si(d, length_unit)
-    return Row(f"joint_{number}", f"link_{number}", kind, a, alpha, d, theta, -1.0 if is_flipped else 1.0, limits)
+    direction = -1.0 if is_flipped else 1.0
+    limits = _limits(link, kind, length_unit)
+    return Row(f"joint_{number}", f"link_{number}", kind, a, alpha, d, theta, direction, limits)
 
 
-def _matrix(pose: Any) -> Any:
-    """The 4x4 array of an SE3, of an array, or of None."""
-    if pose is None:
-        return IDENTITY
-    return getattr(pose, "A", pose)
+def _pose(robot: Any, name: str, length_unit: str) -> Array:
+    """Return the robot's `base` or `tool` as a 4x4 pose in metres. The Toolbox has an SE3, an array or None."""
+    pose = getattr(robot, name, None)
+    matrix = IDENTITY if pose is None else getattr(pose, "A", pose)
+    return pose_in_si(matrix, name, length_unit)
 
 
 def robot_from_toolbox(robot: Any, *, length_unit: str = "m") -> Robot:
-    """The robot of a `DHRobot`, with its offsets, limits, flipped joints, base and tool.
+    """Return the robot of a `DHRobot`, with its offsets, limits, flipped joints, base and tool.
 
     `length_unit` is that of the Toolbox model, which does not record one. The joints are `joint_1`, `joint_2` and so
     on. The tip is `tool` if the model has a tool, and else the last link's frame.
@@ -69,8 +81,8 @@ def robot_from_toolbox(robot: Any, *, length_unit: str = "m") -> Robot:
         raise KinematicsError("the robot has both standard and modified links; all must be in one convention")
     convention = "modified" if links[0].mdh else "standard"
     rows = tuple(_row(link, number, length_unit) for number, link in enumerate(links, 1))
-    base = pose_in_si(_matrix(getattr(robot, "base", None)), "base", length_unit)
-    tool_pose = pose_in_si(_matrix(getattr(robot, "tool", None)), "tool", length_unit)
+    base = _pose(robot, "base", length_unit)
+    tool_pose = _pose(robot, "tool", length_unit)
     tool = None if np.array_equal(tool_pose, IDENTITY) else Tool("tool", tool_pose)
     name = str(getattr(robot, "name", None) or "").strip() or "robot"
     return robot_from_table(Table(name, convention, rows, "base_link", base, tool, length_unit, "rad"))

@@ -1,4 +1,7 @@
-"""What the user says about a file: in Python, to `rmc`, to the node or to a launch file."""
+"""Check the options with which a user completes a robot's file, such as its length unit.
+
+Python, `rmc`, the node and the launch files all hand them to the readers as one `Options`.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -10,6 +13,7 @@ from ..errors import KinematicsError, quoted
 from .notation.units import read_choice
 from .spelling import Spelling, in_python
 
+# A DH table means nothing without these three. The file may state them, or else the options must.
 SETTINGS = ("convention", "length_unit", "angle_unit")
 # Each option, with its help. The command, the node and the launch files all take theirs from here.
 OPTIONS = {
@@ -24,11 +28,14 @@ OPTIONS = {
 }
 
 Values = Mapping[str, Any] | str
-_NAME = r"[^\s=,;:]+"
+# The `L1=` or the `, d4:=` that starts each value in text.
+_NAME_AND_EQUALS = re.compile(r"(?:^|[\s,;])([^\s=,;:]+)\s*:?=")
+# One letter for each row, as in `RRP`.
+_TYPE_LETTERS = re.compile("(?i)[rpfc]+")
 
 
 def read_values(given: Values | None) -> dict[str, str]:
-    """Names with their values as text, from a mapping or from text such as `L1=200, d4=0.28 m`."""
+    """Return the option `values` as texts by name, from a mapping or from text such as `L1=200, d4=0.28 m`."""
     if given is None:
         return {}
     if isinstance(given, str):
@@ -39,14 +46,15 @@ def read_values(given: Values | None) -> dict[str, str]:
     for name, value in given.items():
         if not isinstance(name, str) or not isinstance(value, str | Real):
             raise KinematicsError(f"values must map names to numbers or text, not {quoted(name)} to {quoted(value)}")
+        # xacro writes its booleans in lower case.
         values[name] = str(value).lower() if isinstance(value, bool) else str(value)
     return values
 
 
 def _values_in_text(text: str) -> dict[str, str]:
-    """A value runs up to the next name, so it may have spaces and commas in it. xacro's `:=` works too."""
+    """Split `L1=200, d4=0.28 m`. A value runs up to the next name, so it may have spaces and commas in it."""
     values: dict[str, str] = {}
-    before, *parts = re.split(rf"(?:^|[\s,;])({_NAME})\s*:?=", text)
+    before, *parts = _NAME_AND_EQUALS.split(text)
     if before.strip():
         raise KinematicsError(f"values must be written as NAME=VALUE, with commas between them, not {quoted(text)}")
     for name, value in zip(parts[::2], parts[1::2]):
@@ -57,6 +65,7 @@ def _values_in_text(text: str) -> dict[str, str]:
 
 
 def _words(given: str | Sequence[str] | None, option: str, example: str) -> tuple[str, ...]:
+    """Return the words of an `option` that is given as a list, or as text with spaces, commas or semicolons."""
     if given is None or isinstance(given, str):
         return tuple(re.findall(r"[^\s,;]+", given or ""))
     if not isinstance(given, Sequence) or not all(isinstance(word, str) for word in given):
@@ -65,13 +74,15 @@ def _words(given: str | Sequence[str] | None, option: str, example: str) -> tupl
 
 
 def read_types(given: str | Sequence[str] | None) -> tuple[str, ...]:
-    """The kind of each row, from letters such as `RRP` or from words."""
-    words = _words(given, "types", "RRPRF")
-    letters = [letter for word in words for letter in (word if re.fullmatch("(?i)[rpfc]+", word) else [word])]
-    return tuple(read_choice("type", letter) for letter in letters)
+    """Return the joint type of each row, from letters such as `RRP` or from words such as `revolute`."""
+    entries: list[str] = []
+    for word in _words(given, "types", "RRPRF"):
+        entries += list(word) if _TYPE_LETTERS.fullmatch(word) else [word]
+    return tuple(read_choice("type", entry) for entry in entries)
 
 
 def type_letters(kinds: Sequence[str]) -> str:
+    """Return letters such as `RRP` for joint types. A continuous joint counts as revolute."""
     return "".join("R" if kind == "continuous" else kind[0].upper() for kind in kinds)
 
 
@@ -83,22 +94,25 @@ def _read_table_choice(given: int | str | None) -> str:
 
 @dataclass(frozen=True)
 class Options:
-    """Anything empty counts as not given. The last three are not the user's:
+    """The user's `OPTIONS`, and three fields by which the calling program says how to read.
 
-    `checking` lets reversed limits through, as a warning. With `symbolic`, a table's symbols need no values.
-    `spell` writes an option as this user would, for messages.
+    The constructor takes each option in any form that a user may give, and checks and normalises it. An empty one
+    counts as not given.
     """
 
     convention: str | None = None
     length_unit: str | None = None
     angle_unit: str | None = None
     tip: str | None = None
-    values: Any = None
-    types: Any = None
-    table: Any = None
-    columns: Any = None
+    values: Any = None  # becomes dict[str, str]
+    types: Any = None  # becomes tuple[str, ...]
+    table: Any = None  # becomes str
+    columns: Any = None  # becomes tuple[str, ...]
+    # Whether reversed limits give only a warning, so that `rmc check` can show the rest.
     checking: bool = False
+    # Whether a table's symbols may stay without values, as for formulas.
     symbolic: bool = False
+    # How messages write an option for this user.
     spell: Spelling = field(default=in_python, compare=False)
 
     def __post_init__(self) -> None:
@@ -113,7 +127,7 @@ class Options:
 
     @classmethod
     def among(cls, settings: Mapping[str, Any], spell: Spelling) -> "Options":
-        """The options among parameters or arguments that also hold other things."""
+        """Pick the options out of a node's parameters or a command's arguments, which also hold other things."""
         return cls(**{name: settings[name] for name in OPTIONS}, spell=spell)
 
     def confirm(self, setting: str, stated: str) -> None:
@@ -129,6 +143,7 @@ class Options:
             raise KinematicsError(f"the file's types are {type_letters(kinds)}, which contradicts {given}")
 
     def refuse_table_options(self, kind_of_file: str) -> None:
+        """Refuse `columns` and `table` for a file that is not a free-form table. Any file has a table number 1."""
         if self.columns or self.table not in ("", "1"):
             option = "columns" if self.columns else "table"
             raise KinematicsError(f"the option {option} is for tables, and this is {kind_of_file}; leave it out")

@@ -1,4 +1,4 @@
-"""Angles that are evidently rounded, such as 1.5708 for pi/2: finding them, and making them exact."""
+"""Replace a robot's evidently rounded angles by exact ones, such as 1.5708 by pi/2. This is `rmc convert --snap`."""
 
 import math
 import re
@@ -14,81 +14,105 @@ from ..robot.survey import frame_poses, sample_configurations
 from ..spatial.conversions import euler_from_matrix
 from ..spatial.poses import make_pose
 from ..spatial.quaternions import angle_between
-from .notation.units import number_text
+from .exact_angles import EXACT_WITHIN, nearest_multiple, nearest_right_angles, rounded_from
 from .options import Options
 from .source import Source
 from .urdf.reader import read_urdf
 
-# What CAD programs leave where there should be nothing, in metres and radians.
-_NOISE = 1e-5
+# CAD programs leave errors up to this size, in metres and radians, in numbers that should be exact.
+_CAD_NOISE = 1e-5
+_FIFTEEN_DEGREES = math.pi / 12.0
+_HALF_A_DEGREE = math.radians(0.5)
+# Euler angles from a matrix are rounded to this many decimals, which gives back the short decimals that were typed.
+_EULER_DECIMALS = 10
+
+# A URDF is edited as text, so that all else in it stays as it was written. Each pattern's first group is kept.
+# ` rpy="1.5708 0 0` or ` xyz="0 1e-7 0.2`
 _TRIPLE = re.compile(r"""(\s(rpy|xyz)\s*=\s*["'])([^"'<>]{1,300})""")
+# From `<joint name="elbow" type="revolute"` up to the joint's end tag.
 _REVOLUTE_JOINT = re.compile(r"""(?s)<joint\s[^<>]*["']revolute["'](?:(?!</?joint).)*""")
+# ` lower="-2.9671`
 _LIMIT = re.compile(
     r"""(\s(?:lower|upper)\s*=\s*["'])\s*([-+]?[0-9]{0,3}\.[0-9]+(?:[eE][-+]?[0-9]{1,2})?)\s*(?=["'])"""
 )
 
 
-def rounded_from(angle: float, step: float = 0.25 * math.pi) -> float | None:
-    """The multiple of `step` that `angle` is a rounded or cut-off decimal of, if there is one other than 0."""
-    exact = round(angle / step) * step
-    decimals = len(number_text(angle).partition(".")[2])
-    return exact if exact and decimals >= 2 and 1e-9 < abs(angle - exact) < 10.0**-decimals else None
-
-
 def _exact_angle(angle: float) -> float:
-    """Two decimals are evidence only for a right angle: 0.26 may be meant as it stands, and 0.2618 is 15 degrees."""
-    fine = math.pi / 12.0
-    nearest = round(angle / fine) * fine
-    if abs(angle - nearest) < _NOISE:
+    """Return the multiple of 15 degrees that an angle evidently stands for, or else the angle itself."""
+    nearest = nearest_multiple(angle, _FIFTEEN_DEGREES)
+    if abs(angle - nearest) < _CAD_NOISE:
         return nearest
+    # Two decimals are evidence only for a right angle: 0.26 may be meant as it stands, but 0.2618 is 15 degrees.
     has_two_decimals = round(angle, 2) == angle
-    return rounded_from(angle, 0.5 * math.pi if has_two_decimals else fine) or angle
+    step = 0.5 * math.pi if has_two_decimals else _FIFTEEN_DEGREES
+    return rounded_from(angle, step) or angle
 
 
 def _exact_length(length: float) -> float:
-    return 0.0 if abs(length) < _NOISE else length
+    return 0.0 if abs(length) < _CAD_NOISE else length
+
+
+def _exact_rotation(rotation: Array) -> Array:
+    """Return a 3x3 rotation with its roll, pitch and yaw made exact."""
+    right_angles = nearest_right_angles(rotation)
+    # The noise of two angles can add up in one entry.
+    if right_angles.error < 2.0 * _CAD_NOISE:
+        return right_angles.rotation
+    typed = [round(angle, _EULER_DECIMALS) for angle in euler_from_matrix(rotation).tolist()]
+    exact = make_pose(euler=[_exact_angle(angle) for angle in typed])[:3, :3]
+    # If no angle was rounded, the original is more accurate than its round trip through Euler angles.
+    is_unchanged = np.abs(exact - rotation).max() < EXACT_WITHIN
+    return rotation if is_unchanged else exact
 
 
 def _exact_pose(pose: Array) -> Array:
-    # At gimbal lock the typed angles cannot be told from the matrix, but right angles can.
-    squared = np.rint(pose[:3, :3])
-    result = make_pose(euler=[_exact_angle(round(angle, 10)) for angle in euler_from_matrix(pose[:3, :3]).tolist()])
-    if np.abs(squared - pose[:3, :3]).max() < 2.0 * _NOISE:
-        result[:3, :3] = squared
-    elif np.abs(result - pose)[:3, :3].max() < 1e-9:
-        result[:3, :3] = pose[:3, :3]
+    result = np.eye(4)
+    result[:3, :3] = _exact_rotation(pose[:3, :3])
     result[:3, 3] = [_exact_length(length) for length in pose[:3, 3].tolist()]
     return snap(result)
 
 
-def _exact_triple(match: re.Match[str]) -> str:
-    exact = _exact_angle if match[2] == "rpy" else _exact_length
-    try:
-        typed = [float(word) for word in match[3].split()]
-        numbers = list(map(exact, typed))
-    except (ValueError, OverflowError):  # outside the joints, where nothing has checked it
-        return match[0]
-    return match[0] if numbers == typed else match[1] + " ".join(repr(number + 0.0) for number in numbers)
-
-
 def _exact_limit(limit: float) -> float:
-    """Limits are whole or half degrees on a data sheet. Fewer than four decimals are no evidence of one."""
+    """Return the whole or half degree, as data sheets give them, that a limit in radians evidently stands for."""
+    # Half degrees are only 0.009 rad apart, so fewer than four decimals are no evidence of one.
     if not math.isfinite(limit) or round(limit, 3) == limit:
         return limit
-    nearest = math.radians(round(2.0 * math.degrees(limit)) / 2.0)
-    is_rounded = abs(limit - nearest) < _NOISE or rounded_from(limit, math.radians(0.5))
-    return nearest if is_rounded else limit
+    nearest = math.radians(nearest_multiple(math.degrees(limit), 0.5))
+    if abs(limit - nearest) < _CAD_NOISE or rounded_from(limit, _HALF_A_DEGREE):
+        return nearest
+    return limit
 
 
 def _exact_limits(kind: str, limits: tuple[float, float]) -> tuple[float, float]:
-    return (_exact_limit(limits[0]), _exact_limit(limits[1])) if kind == "revolute" else limits
+    if kind != "revolute":
+        return limits
+    lower, upper = limits
+    return _exact_limit(lower), _exact_limit(upper)
 
 
-def _with_exact_limits(joint: re.Match[str]) -> str:
-    def exact(limit: re.Match[str]) -> str:
-        return f"{limit[1]}{_exact_limit(float(limit[2]))!r}"
+def _exact_triple_text(match: re.Match[str]) -> str:
+    """Return the replacement for a match of `_TRIPLE`."""
+    start, attribute, text = match.groups()
+    make_exact = _exact_angle if attribute == "rpy" else _exact_length
+    try:
+        typed = [float(word) for word in text.split()]
+        exact = [make_exact(number) for number in typed]
+    except (ValueError, OverflowError):  # The reader has checked only the numbers inside joints.
+        return match[0]
+    if exact == typed:
+        return match[0]
+    return start + " ".join(repr(number + 0.0) for number in exact)  # Adding 0.0 turns -0.0 into 0.0.
 
-    return _LIMIT.sub(exact, joint[0])
+
+def _exact_limit_text(match: re.Match[str]) -> str:
+    """Return the replacement for a match of `_LIMIT`."""
+    start, number = match.groups()
+    return start + repr(_exact_limit(float(number)))
+
+
+def _exact_urdf(text: str) -> str:
+    text = _TRIPLE.sub(_exact_triple_text, text)
+    return _REVOLUTE_JOINT.sub(lambda joint: _LIMIT.sub(_exact_limit_text, joint[0]), text)
 
 
 def _exact_row(row: Row) -> Row:
@@ -102,11 +126,10 @@ def _exact_table(table: Table) -> Table:
 
 
 def snapped(source: Source) -> Source:
-    """The same robot with its rounded angles made exact, and CAD noise made 0."""
+    """Return the same robot with its rounded angles made exact, and CAD noise made 0."""
     robot, tree = source.robot, tree_of(source.robot)
     if source.urdf:
-        text = _REVOLUTE_JOINT.sub(_with_exact_limits, _TRIPLE.sub(_exact_triple, source.urdf))
-        return read_urdf(text, Options(tip=robot.tip))
+        return read_urdf(_exact_urdf(source.urdf), Options(tip=robot.tip))
     if source.table:
         table = _exact_table(source.table)
         return Source(robot_from_table(table, robot.tip), table)
@@ -118,7 +141,7 @@ def snapped(source: Source) -> Source:
 
 
 def greatest_difference(robot: Robot, other: Robot, count: int = 200) -> tuple[float, float]:
-    """How far apart the tips of two versions of a robot get, in metres and radians, over `count` configurations."""
+    """Return the largest distance (m) and angle (rad) between the tips of two robots, over `count` configurations."""
     q = sample_configurations(robot, count)
     one, two = (frame_poses(version, q)[robot.tip] for version in (robot, other))
     distance = np.linalg.norm(one[:, :3, 3] - two[:, :3, 3], axis=1).max()

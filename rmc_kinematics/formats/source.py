@@ -1,4 +1,4 @@
-"""What every reader returns, and how it places an error."""
+"""Define `Source`, which every reader returns, and the errors that point to a line of a file."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -15,23 +15,25 @@ from .remarks import Origin
 
 
 class SourceError(KinematicsError):
-    """A fault at one line of a file, and perhaps in one named part of it. The loader adds the file's name."""
+    """An error at one line of a file, and perhaps in one named `part` of it. The loader adds the file's name."""
 
     def __init__(self, line: int, cause: str, part: str = "") -> None:
-        super().__init__(f"line {line}{', ' + part if part else ''}: {cause}")
+        place = f"line {line}, {part}" if part else f"line {line}"
+        super().__init__(f"{place}: {cause}")
         self.line = line
 
 
 class LimitError(KinematicsError):
-    """A file that is too large in some way. No other reading of it is tried."""
+    """A file exceeds a limit on its size or complexity. No other reading of it is tried."""
 
     def __init__(self, excess: str, line: int = 0) -> None:
-        super().__init__(f"{f'line {line}: ' if line else ''}{excess}, which is the limit")
+        place = f"line {line}: " if line else ""
+        super().__init__(f"{place}{excess}, which is the limit")
 
 
 @contextmanager
 def at(line: int, part: str = "") -> Iterator[None]:
-    """Place the errors of a block at a line, unless they have a place already."""
+    """Add a line number to any error that is raised in a `with` block, unless the error has one already."""
     try:
         yield
     except (SourceError, LimitError):
@@ -42,9 +44,9 @@ def at(line: int, part: str = "") -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Symbolic:
-    """A DH value that was written with symbols: `constant`, in metres or radians, plus `terms`.
+    """A DH parameter that was written with symbols, such as `L1 + 0.2`. Its value is `constant` + sum(`terms`).
 
-    `is_in_si` says whether a bare number among the terms is known to be in metres or radians too.
+    `constant` is in metres or radians. `is_in_si` says whether a bare number among the terms is known to be so too.
     """
 
     constant: float
@@ -54,35 +56,41 @@ class Symbolic:
 
 @dataclass(frozen=True)
 class Source:
-    """A robot, with the table or the URDF text that it came from. `path` is that of a URDF's file.
-
-    `symbolic` has the table's values that hold symbols, by the index of the row and the name of the parameter.
-    `values` has the value that each symbol was given, as text. `origins` says where each setting and symbol came from.
-    `assumptions` are those too usual for a warning.
-    """
+    """A robot, with what its file said besides the kinematics."""
 
     robot: Robot
+    # The DH table or the URDF text that the robot came from.
     table: Table | None = None
     urdf: str | None = None
     warnings: list[str] = field(default_factory=list)
+    # The file of a URDF, from which its meshes are found.
     path: Path | None = None
+    # The DH parameters that hold symbols, by the index of the row and the name of the parameter.
     symbolic: dict[tuple[int, str], Symbolic] = field(default_factory=dict)
+    # The value of each symbol, as text.
     values: dict[str, str] = field(default_factory=dict)
+    # Where each setting and each symbol got its value.
     origins: list[Origin] = field(default_factory=list)
+    # What the reader assumed, where that is too common for a warning. `rmc check` shows these.
     assumptions: list[str] = field(default_factory=list)
+
+
+def _with_limits_in_order(table: Table, lines: Sequence[int]) -> tuple[Table, list[str]]:
+    """Return the table with each lower limit first, and a warning for each row where it was not."""
+    rows, warnings = [], []
+    for row, line in zip(table.rows, lines):
+        if row.limits[0] > row.limits[1]:
+            consequence = "The robot will not load until the lower comes first"
+            warnings.append(f"line {line}: joint {row.name!r} has reversed limits. {consequence}")
+        rows.append(replace(row, limits=(min(row.limits), max(row.limits))))
+    return replace(table, rows=tuple(rows)), warnings
 
 
 def source_from_table(table: Table, lines: Sequence[int], options: Options, warnings: list[str]) -> Source:
     """Build a table's robot. `lines` has the line of each row, and then of each fixed frame."""
     if options.checking:
-        warnings += [
-            f"line {line}: joint {row.name!r} has reversed limits. The robot will not load until the lower comes first"
-            for row, line in zip(table.rows, lines)
-            if row.limits[0] > row.limits[1]
-        ]
-        table = replace(
-            table, rows=tuple(replace(row, limits=(min(row.limits), max(row.limits))) for row in table.rows)
-        )
+        table, of_limits = _with_limits_in_order(table, lines)
+        warnings += of_limits
     try:
         return Source(robot_from_table(table, options.tip), table, warnings=warnings)
     except JointError as error:

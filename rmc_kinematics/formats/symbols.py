@@ -1,23 +1,34 @@
-"""The values of a file's symbols, such as L1 or d4: from the option `values`, or else from the file itself."""
+"""Find the values of a file's symbols, such as L1 or d4.
+
+A value comes from the user's option `values`, or else from a definition in the file. A definition may use other
+symbols, as in `L3 = L1 + L2`, so values are resolved recursively and on demand.
+"""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ..errors import KinematicsError, listed, quoted, unknown
-from .notation.arithmetic import Value, reading, value_of
+from .notation.arithmetic import Quantity, reading, value_of
 from .notation.expression import MAX_DEPTH, Expression, parse
 from .notation.units import SCALE
 from .remarks import Origin, Question
 
-# How many missing symbols a question gives the place of, so that it stays one short line.
+# These keep the question about missing symbols short: how many it locates, asks for, and explains on further lines.
 _MOST_PLACES = 3
-# Stands for a symbol that has no value, so that reading can go on.
+_MOST_SYMBOLS_ASKED = 100
+_MOST_DETAILS = 9
+# Two definitions of a symbol agree if they differ only by rounding.
+_AGREE_WITHIN = 1e-12
+# This arbitrary number stands for a symbol that has no value, so that reading can go on and find further questions.
 PLACEHOLDER = 0.1
 
 
 class Definition(NamedTuple):
-    """`unit` is for a value that is bare in itself, but stands under a heading such as `Value [mm]`."""
+    """The equation `name = expression` on a `line` of the file. The line is 0 if the user gave it as an option.
+
+    `unit` is for a bare number that stands under a heading such as `Value [mm]`.
+    """
 
     name: str
     expression: Expression
@@ -26,21 +37,52 @@ class Definition(NamedTuple):
 
 
 class NoValue(Exception):
-    """An expression holds a symbol that has no value, or several."""
+    """An expression holds a symbol that has no value, or has values that disagree."""
+
+
+class _Candidate(NamedTuple):
+    """The value of one definition, and its line."""
+
+    value: Quantity
+    line: int
+
+    def description(self) -> str:
+        amount = f"{self.value.number:g} {self.value.unit or ''}".strip()
+        return f"{amount} on line {self.line}"
+
+
+class _Resolution(NamedTuple):
+    """The `value` of a symbol and the `line` that gives it, or else the `conflict` between its definitions, if any."""
+
+    value: Quantity | None = None
+    line: int = 0
+    conflict: str = ""
 
 
 def key_of(name: str) -> str:
-    """L_1 and L1 are one symbol."""
+    """Return the key under which a symbol is looked up. L_1 and L1 are one symbol."""
     return name.replace("_", "")
 
 
-def _agree(one: Value, other: Value) -> bool:
+def _agree(one: Quantity, other: Quantity) -> bool:
     if one.unit in SCALE and other.unit in SCALE:
-        return math.isclose(one.number * SCALE[one.unit], other.number * SCALE[other.unit], abs_tol=1e-12)
-    return math.isclose(one.number, other.number, abs_tol=1e-12)
+        return math.isclose(one.number * SCALE[one.unit], other.number * SCALE[other.unit], abs_tol=_AGREE_WITHIN)
+    return math.isclose(one.number, other.number, abs_tol=_AGREE_WITHIN)
 
 
-def _given_definitions(values: Mapping[str, str]) -> Iterable[Definition]:
+def _choose(candidates: Sequence[_Candidate]) -> _Resolution:
+    """Take the first value that has a unit, or else the first of all, provided that the others agree with it."""
+    if not candidates:
+        return _Resolution()
+    with_unit = [candidate for candidate in candidates if candidate.value.unit is not None]
+    chosen = (with_unit or candidates)[0]
+    for other in candidates:
+        if not _agree(chosen.value, other.value):
+            return _Resolution(conflict=f"{chosen.description()} and {other.description()}")
+    return _Resolution(chosen.value, chosen.line)
+
+
+def _definitions_in_option(values: Mapping[str, str]) -> Iterator[Definition]:
     for name, text in values.items():
         with reading(f"{name}={text}"):
             symbol = parse(name)
@@ -51,136 +93,152 @@ def _given_definitions(values: Mapping[str, str]) -> Iterable[Definition]:
 
 
 class Symbols:
-    """`used` are the names in the table. A name in another letter case counts as the same, unless both are used."""
+    """The symbol table of one robot.
+
+    `used` are the names in the DH table, `definitions` are the file's, and `values` is the user's option. A name in
+    another letter case counts as the same symbol, unless the table uses both.
+    """
 
     def __init__(self, used: Iterable[str], definitions: Iterable[Definition], values: Mapping[str, str]) -> None:
+        # Every dictionary here is indexed by `_key`.
         self._used = {key_of(name): name for name in used}
         self._by_lower_case = {key.lower(): key for key in self._used}
         self._in_file: dict[str, list[Definition]] = {}
         for definition in definitions:
             self._in_file.setdefault(self._key(definition.name), []).append(definition)
-        self._given = {self._key(definition.name): definition for definition in _given_definitions(values)}
-        if len(self._given) < len(values):
+        self._in_option = {self._key(definition.name): definition for definition in _definitions_in_option(values)}
+        if len(self._in_option) < len(values):
             raise KinematicsError(f"values names one symbol in two ways: {listed(values)}")
-        self._known: dict[str, Value | None] = {}
-        self._conflicts: dict[str, str] = {}
-        self._faults: dict[str, str] = {}
-        self._lines: dict[str, int] = {}
-        self._under_way: list[str] = []
-        self._refuse_strays()
+        self._refuse_unused_option_values()
+
+        self._resolved: dict[str, _Resolution] = {}
+        # The stack of symbols that are being resolved, which shows a circular definition.
+        self._resolving: list[str] = []
+        # Why a definition in the file could not be evaluated. It is reported only if the symbol is needed.
+        self._errors: dict[str, str] = {}
 
     def _key(self, name: str) -> str:
         key = key_of(name)
-        return key if key in self._used else self._by_lower_case.get(key.lower(), key)
+        if key in self._used:
+            return key
+        return self._by_lower_case.get(key.lower(), key)
 
-    def _refuse_strays(self) -> None:
-        """A misspelt name would otherwise leave the file's own value in force, unseen."""
+    def _reachable_names(self) -> dict[str, str]:
+        """Return the names that the table uses, directly or through the definitions of other symbols."""
         reached = dict(self._used)
-        waiting = list(reached)
-        for key in waiting:
-            for definition in [*self._in_file.get(key, ()), *filter(None, [self._given.get(key)])]:
+        queue = list(reached)
+        for key in queue:
+            definitions = list(self._in_file.get(key, ()))
+            if key in self._in_option:
+                definitions.append(self._in_option[key])
+            for definition in definitions:
                 for name in definition.expression.names():
                     if self._key(name) not in reached:
                         reached[self._key(name)] = name
-                        waiting.append(self._key(name))
-        for key, definition in self._given.items():
-            if key not in reached:
-                raise KinematicsError(f"values: {unknown('symbol', definition.name, reached.values())}")
+                        queue.append(self._key(name))
+        return reached
 
-    def is_used(self, name: str) -> bool:
-        return self._key(name) in self._used
+    def _refuse_unused_option_values(self) -> None:
+        """A misspelt name would otherwise silently leave the file's own value in force."""
+        reachable = self._reachable_names()
+        for key, definition in self._in_option.items():
+            if key not in reachable:
+                raise KinematicsError(f"values: {unknown('symbol', definition.name, reachable.values())}")
 
-    def is_given(self, name: str) -> bool:
-        """A value by the user, not by the file."""
-        return self._key(name) in self._given and self._value(self._key(name)) is not None
-
-    def is_defined(self, name: str) -> bool:
-        """It has a value, or several that disagree."""
-        return self._value(self._key(name)) is not None or self._key(name) in self._conflicts
-
-    def as_text(self, names: Iterable[str]) -> dict[str, str]:
-        values = {name: value for name in names if (value := self._value(self._key(name)))}
-        return {
-            name: f"{number:.10g} {'rad' if unit == 'pi' else unit or ''}".strip()
-            for name, (number, unit) in values.items()
-        }
-
-    def origins(self, names: Iterable[str]) -> list[Origin]:
-        origins = []
-        for name, text in self.as_text(names).items():
-            line = self.line_of(name)
-            origins.append(Origin(name, text, f"line {line}" if line else "the option"))
-        return origins
-
-    def line_of(self, name: str) -> int:
-        """Where the file gives the value that is in use, or 0 if it does not."""
-        return self._lines[self._key(name)] if self._value(self._key(name)) is not None else 0
-
-    def unit_in_file(self, name: str) -> str | None:
-        """The unit of the file's own value, even if the user overrides it."""
-        values = self._candidates(self._in_file.get(self._key(name), ()))
-        return values[0][0].unit if values else None
-
-    def value(self, name: str) -> Value:
-        value = self._value(self._key(name))
-        if value is None:
-            raise NoValue(name)
-        return value
-
-    def _value(self, key: str) -> Value | None:
-        if key in self._under_way or len(self._under_way) > MAX_DEPTH:
-            return None
-        if key not in self._known:
-            self._under_way.append(key)
+    def _resolve(self, name: str) -> _Resolution:
+        """Work out a symbol's value once. The user's option overrides the file."""
+        key = self._key(name)
+        if key in self._resolving or len(self._resolving) > MAX_DEPTH:
+            return _Resolution()
+        if key not in self._resolved:
+            definitions = [self._in_option[key]] if key in self._in_option else self._in_file.get(key, [])
+            self._resolving.append(key)
             try:
-                self._known[key] = self._settle(key)
+                self._resolved[key] = _choose(self._candidates(definitions))
             finally:
-                self._under_way.pop()
-        return self._known[key]
+                self._resolving.pop()
+        return self._resolved[key]
 
-    def _candidates(self, definitions: Sequence[Definition]) -> list[tuple[Value, int]]:
-        """An equation with unknowns in it, as from a section on inverse kinematics, defines nothing."""
+    def _candidates(self, definitions: Sequence[Definition]) -> list[_Candidate]:
+        """Evaluate those of a symbol's definitions that can be evaluated."""
         candidates = []
         for name, expression, line, unit in definitions:
             try:
                 with reading(f"the value of {name}"):
                     value = value_of(expression, self.value)
             except NoValue:
+                # An equation with unknowns in it, as from a section on inverse kinematics, defines nothing.
                 continue
             except KinematicsError as error:
-                if not line:
+                is_from_option = line == 0
+                if is_from_option:
                     raise
-                self._faults[self._key(name)] = f"line {line}: {error}"
+                self._errors[self._key(name)] = f"line {line}: {error}"
                 continue
-            candidates.append((Value(value.number, value.unit or unit), line))
+            candidates.append(_Candidate(Quantity(value.number, value.unit or unit), line))
         return candidates
 
-    def _settle(self, key: str) -> Value | None:
-        candidates = self._candidates([self._given[key]] if key in self._given else self._in_file.get(key, ()))
-        if not candidates:
-            return None
-        best, best_line = max(candidates, key=lambda candidate: candidate[0].unit is not None)
-        for other, line in candidates:
-            if not _agree(best, other):
-                both = (f"{value.number:g} {value.unit or ''}".strip() for value in (best, other))
-                self._conflicts[key] = f"{next(both)} on line {best_line} and {next(both)} on line {line}"
-                return None
-        self._lines[key] = best_line
-        return best
+    def value(self, name: str) -> Quantity:
+        """Return a symbol's value, or raise `NoValue`."""
+        value = self._resolve(name).value
+        if value is None:
+            raise NoValue(name)
+        return value
+
+    def is_used(self, name: str) -> bool:
+        """Return whether the DH table has this name."""
+        return self._key(name) in self._used
+
+    def is_given(self, name: str) -> bool:
+        """Return whether the symbol has a value from the user's option."""
+        return self._key(name) in self._in_option and self._resolve(name).value is not None
+
+    def is_defined(self, name: str) -> bool:
+        """Return whether the symbol has a value, or has several that disagree."""
+        resolution = self._resolve(name)
+        return resolution.value is not None or bool(resolution.conflict)
+
+    def line_of(self, name: str) -> int:
+        """Return the line of the file that gives the value in use, or 0 if none does."""
+        return self._resolve(name).line
+
+    def unit_in_file(self, name: str) -> str | None:
+        """Return the unit of the file's own value, even if the user overrides that value."""
+        candidates = self._candidates(self._in_file.get(self._key(name), ()))
+        return candidates[0].value.unit if candidates else None
+
+    def as_text(self, names: Iterable[str]) -> dict[str, str]:
+        """Return the values of those symbols that have one, as in {"L1": "200 mm"}."""
+        texts = {}
+        for name in names:
+            value = self._resolve(name).value
+            if value is not None:
+                unit = "rad" if value.unit == "pi" else value.unit
+                texts[name] = f"{value.number:.10g} {unit or ''}".strip()
+        return texts
+
+    def origins(self, names: Iterable[str]) -> list[Origin]:
+        """Return where each of these symbols got its value."""
+        origins = []
+        for name, text in self.as_text(names).items():
+            line = self.line_of(name)
+            origins.append(Origin(name, text, f"line {line}" if line else "the option"))
+        return origins
 
     def ask_for_missing(self, places: Mapping[str, str]) -> list[Question]:
-        """The question about the symbols that have no one value, if any. `places` says where each symbol stands."""
-        missing = [name for name in places if self._value(self._key(name)) is None]
+        """Return one question about all the symbols that lack a value, or none. `places` says where each is used."""
+        missing = [name for name in places if self._resolve(name).value is None]
         if not missing:
             return []
         causes = []
-        unvalued = [f"{quoted(name)} ({places[name]})" for name in missing if not self.is_defined(name)]
-        if unvalued:
-            causes.append(f"there is no value for {listed(unvalued, _MOST_PLACES)}")
+        undefined = [f"{quoted(name)} ({places[name]})" for name in missing if not self.is_defined(name)]
+        if undefined:
+            causes.append(f"there is no value for {listed(undefined, _MOST_PLACES)}")
         for name in missing:
-            key = self._key(name)
-            if key in self._conflicts:
-                causes.append(f"{name} has two values, {self._conflicts[key]}")
-            elif key in self._faults:
-                causes.append(self._faults[key])
-        return [Question("values", causes[0], symbols=tuple(missing[:100]), details=tuple(causes[1:10]))]
+            if conflict := self._resolve(name).conflict:
+                causes.append(f"{name} has two values, {conflict}")
+            elif error := self._errors.get(self._key(name)):
+                causes.append(error)
+        cause, *details = causes
+        symbols = tuple(missing[:_MOST_SYMBOLS_ASKED])
+        return [Question("values", cause, symbols=symbols, details=tuple(details[:_MOST_DETAILS]))]

@@ -2,9 +2,9 @@ import re
 
 import pytest
 
-from rmc_kinematics.formats.notation.markup import STEPS
+from rmc_kinematics.formats.notation.markup import REPLACEMENTS
 
 
-@pytest.mark.parametrize("step", STEPS, ids=lambda step: step.name)
-def test_each_step_does_what_its_example_shows(step):
-    assert re.sub(step.pattern, step.replacement, step.example, flags=re.IGNORECASE) == step.result
+@pytest.mark.parametrize("rule", REPLACEMENTS, ids=lambda rule: rule.name)
+def test_each_replacement_does_what_its_example_shows(rule):
+    assert re.sub(rule.pattern, rule.replacement, rule.example, flags=re.IGNORECASE) == rule.result

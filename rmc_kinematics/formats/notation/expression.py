@@ -1,4 +1,4 @@
-"""Arithmetic as people write it, as a tree: `-pi/2`, `90°`, `L4 + L5`, `q_2 - \\frac{\\pi}{2}`.
+"""Parse arithmetic as people write it into a syntax tree: `-pi/2`, `90°`, `L4 + L5`, `q_2 - \\frac{\\pi}{2}`.
 
 Nothing is passed to `eval`. `arithmetic.py` gives a tree its value.
 """
@@ -9,32 +9,41 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ...errors import KinematicsError
-from .markup import plain
+from .markup import FOOTNOTE_MARK, plain
 from .units import UNIT_WORDS
 
+# These limits on characters and on nesting keep any input quick to parse, and within Python's stack.
 MAX_LENGTH = 200
 MAX_DEPTH = 20
 # Each function, with the number of its arguments.
 FUNCTIONS = {"sqrt": 1, "sin": 1, "cos": 1, "tan": 1, "asin": 1, "acos": 1, "atan": 1, "atan2": 2, "radians": 1}
-_OTHER_NAMES = {"deg2rad": "radians", "rad": "radians", "arctan": "atan", "arctan2": "atan2"}
+_FUNCTION_SYNONYMS = {"deg2rad": "radians", "rad": "radians", "arctan": "atan", "arctan2": "atan2"}
 _NOT_SYMBOLS = {"nan", "inf", "infinity", "none", "null", "true", "false", *FUNCTIONS}
 
 _TOKEN = re.compile(
     r"""\s*(?:
-        (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
-      | (?P<pi>(?i:pi)(?:\(\))?(?![A-Za-z0-9_]))
-      | (?P<word>°|(?P<name>(?i:theta|th|q|d)\ (?:[0-9]+|i)(?![\w.]) | [A-Za-z][A-Za-z0-9_]*)
-            (?P<mark>\(t\) | \^\(\*\) | \^\* | \*(?=\s*(?:$|\+|-\s)))?)   # books mark a variable with (t) or a star
+        (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)   # 12, .5 or 1e-3
+      | (?P<pi>(?i:pi)(?:\(\))?(?![A-Za-z0-9_]))                       # pi, or a spreadsheet's PI()
+      | (?P<word>
+            °
+          | (?P<name>
+                (?i:theta|th|q|d)\ (?:[0-9]+|i)(?![\w.])               # theta 2, with a space before its index
+              | [A-Za-z][A-Za-z0-9_]*                                  # L_1, sqrt or mm
+            )
+            (?P<mark>\(t\) | \^\(\*\) | \^\* | \*(?=\s*(?:$|\+|-\s)))? # books mark a variable as d3(t) or d3*
+        )
       | (?P<sign>\*\*|[-+*/^(),])
     )""",
     re.VERBOSE,
 )
+# In `a*-1` the star multiplies, but in `q2*-90` it marks the joint variable.
+_STARRED_JOINT_BEFORE_MINUS = re.compile(r"\b((?:theta|th|q|d)_?[0-9]*\*)-")
 
 
 class Expression(NamedTuple):
-    """One node. Its `kind` says what `text` and `parts` hold:
+    """A node of the syntax tree. Its `kind` says what `text` and `parts` hold:
 
-    number, symbol, variable   `text` is the number as typed, or the name. A variable is a symbol marked as one
+    number, symbol, variable   `text` is the number as typed, or the name. A variable has a mark, as in `d3*`
     pi
     +                          any number of parts
     -                          the negative of one part
@@ -51,63 +60,82 @@ class Expression(NamedTuple):
         return self.kind in ("symbol", "variable")
 
     def names(self) -> Iterator[str]:
+        """Yield the name of every symbol and variable in the tree, from left to right."""
         if self.is_name:
             yield self.text
         for part in self.parts:
             yield from part.names()
 
     def terms(self) -> list["Expression"]:
-        """What is added up, with signs and units carried into each term: -(a - b) mm gives -a mm and b mm."""
+        """Return the terms of a sum, with signs and units carried into each: -(a - b) mm gives -a mm and b mm."""
         if self.kind == "+":
             return [term for part in self.parts for term in part.terms()]
         if self.kind == "-":
-            return [
-                term.parts[0] if term.kind == "-" else self._replace(parts=(term,)) for term in self.parts[0].terms()
-            ]
+            return [_negated(term) for term in self.parts[0].terms()]
         if self.kind == "unit":
             return [self._replace(parts=(term,)) for term in self.parts[0].terms()]
         return [self]
 
     def signed_name(self) -> tuple[float, "Expression"] | None:
-        """The sign and the name, if this is a name alone, or its negative."""
+        """Return (1.0, q) for `q` and (-1.0, q) for `-q`, with or without a unit. Return None for anything else."""
         if self.is_name:
             return 1.0, self
-        inner = self.parts[0].signed_name() if self.kind in ("-", "unit") else None
-        return inner and (-inner[0] if self.kind == "-" else inner[0], inner[1])
+        if self.kind == "unit":
+            return self.parts[0].signed_name()
+        if self.kind == "-" and (inner := self.parts[0].signed_name()):
+            sign, name = inner
+            return -sign, name
+        return None
+
+
+def _negated(term: Expression) -> Expression:
+    """Return -term. Two minus signs cancel."""
+    return term.parts[0] if term.kind == "-" else Expression("-", parts=(term,))
 
 
 def total(terms: list[Expression]) -> Expression:
+    """Return the sum of `terms` as one expression."""
     return terms[0] if len(terms) == 1 else Expression("+", parts=tuple(terms))
 
 
 def symbol_name(text: str) -> str:
-    """One spelling for d4, d_4 and `d 4`."""
+    """Return the usual spelling of a symbol: `d4`, `d_4` and `d 4` all give `d4`."""
     return re.sub(r"[ _]+(?=[0-9]|i$)|_+$", "", text)
 
 
 class _Token(NamedTuple):
+    """`kind` is the name of a group of `_TOKEN`, or `end`. A name `is_marked` if it is written as `d3*` or `d3(t)`."""
+
     kind: str
     text: str
     is_marked: bool = False
 
 
 def _tokens(text: str) -> Iterator[_Token]:
-    # In `a*-1` the star multiplies. After a joint variable it is a mark.
-    text, position = re.sub(r"\b((?:theta|th|q|d)_?[0-9]*\*)-", r"\1 - ", text), 0
+    text = _STARRED_JOINT_BEFORE_MINUS.sub(r"\1 - ", text)
+    position = 0
     while position < len(text):
         match = _TOKEN.match(text, position)
         if not match:
             sign = text[position:].strip()[0]
-            what = "a raised digit could be a power or a footnote, so it" if sign == "†" else repr(sign)
-            raise KinematicsError(f"{what} has no meaning in a number")
+            if sign == FOOTNOTE_MARK:
+                raise KinematicsError("a raised digit could be a power or a footnote, so it has no meaning in a number")
+            raise KinematicsError(f"{sign!r} has no meaning in a number")
         yield _Token(match.lastgroup or "", match["name"] or match[0].strip(), bool(match["mark"]))
         position = match.end()
 
 
-class _Parser:
-    """sum := product {+|- product}; product := signed {*|/ signed}; signed := {+|-} atom [^ signed] [unit]."""
+class _ArithmeticParser:
+    """A recursive-descent parser, with one method for each rule of this grammar:
+
+    sum      := product {("+" | "-") product}
+    product  := signed {("*" | "/") signed | pi}
+    signed   := ("+" | "-") signed | atom ["^" signed] [unit]
+    atom     := number | pi | name | "(" sum ")" | function "(" sum {"," sum} ")"
+    """
 
     def __init__(self, text: str) -> None:
+        # The tokens are a stack, with the next one on top.
         self.tokens = [_Token("end", ""), *reversed(list(_tokens(text)))]
         self.depth = 0
 
@@ -116,6 +144,7 @@ class _Parser:
         return self.tokens[-1]
 
     def take(self, *signs: str) -> str:
+        """Consume and return the next token if it is one of `signs`. Otherwise return an empty text."""
         return self.tokens.pop().text if self.next.text in signs else ""
 
     def whole(self) -> Expression:
@@ -132,13 +161,16 @@ class _Parser:
         return total(terms)
 
     def product(self) -> Expression:
-        left, sign = self.signed(), ""
+        left = self.signed()
+        sign = ""
         while True:
-            if self.next.kind == "pi":
-                if sign == "/":
-                    raise KinematicsError("pi after a division could be above or below the line; add brackets")
+            if self.next.kind != "pi":
+                sign = self.take("*", "/")
+            elif sign == "/":  # `1/2pi`
+                raise KinematicsError("pi after a division could be above or below the line; add brackets")
+            else:  # `2pi` is `2*pi`.
                 sign = "*"
-            elif not (sign := self.take("*", "/")):
+            if not sign:
                 return left
             left = Expression(sign, parts=(left, self.signed()))
 
@@ -167,7 +199,7 @@ class _Parser:
             return Expression("pi")
         if token.text == "(":
             return self.in_brackets(1)[0]
-        function = _OTHER_NAMES.get(token.text.lower(), token.text.lower())
+        function = _FUNCTION_SYNONYMS.get(token.text.lower(), token.text.lower())
         if function in FUNCTIONS and self.take("("):
             return Expression("function", function, self.in_brackets(FUNCTIONS[function]))
         if token.kind != "word" or token.text == "°":
@@ -177,6 +209,7 @@ class _Parser:
         return Expression("variable" if token.is_marked else "symbol", symbol_name(token.text))
 
     def in_brackets(self, count: int) -> tuple[Expression, ...]:
+        """Parse the `count` expressions after an opening bracket, and the closing bracket."""
         parts = [self.sum()]
         while len(parts) < count and self.take(","):
             parts.append(self.sum())
@@ -189,7 +222,7 @@ class _Parser:
 
 @lru_cache(maxsize=4096)
 def parse(text: str) -> Expression:
-    """The error says only what is wrong. The caller adds the text."""
+    """Return the syntax tree of `text`. An error gives only the cause, and `arithmetic.reading` adds the text."""
     if len(text) > MAX_LENGTH:
         raise KinematicsError(f"it is longer than {MAX_LENGTH} characters, which is the limit")
-    return _Parser(plain(text).removeprefix("=")).whole()
+    return _ArithmeticParser(plain(text).removeprefix("=")).whole()

@@ -1,10 +1,11 @@
-"""Units, the choice of a setting by its word, and numbers written back in a unit."""
+"""Define the units and the words that users write for units and other settings, and format a number in a unit."""
 
 import math
 from fractions import Fraction
 
 from ...errors import KinematicsError, unknown
 
+# The size of each unit in metres or radians.
 LENGTH_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
 ANGLE_UNITS = {"deg": math.pi / 180.0, "rad": 1.0}
 SCALE = {**LENGTH_UNITS, **ANGLE_UNITS}
@@ -35,9 +36,18 @@ WORDS = {
 }
 UNIT_WORDS = {**WORDS["length_unit"], **WORDS["angle_unit"]}
 
+_UNITS_PER_METRE = {"cm": 100.0, "mm": 1000.0}
+# A conversion of units may change a float by this relative amount, which is about two units in its last place.
+_ROUNDING_ERROR = 4e-16
+# A number of up to this many decimals is short enough to be what the author meant, so a rounding error is ignored.
+_MOST_TYPED_DECIMALS = 10
+# A longer number is not tidy in any case, so it gets decimals until it is this close, in metres or radians.
+_EXACT_WITHIN = 1e-17
+_MOST_DECIMALS = 19
+
 
 def read_choice(setting: str, text: object) -> str:
-    """The meaning of a word for one of the settings in `WORDS`, in any letter case."""
+    """Return the value that a word stands for, in any letter case: ("convention", "Craig") gives "modified"."""
     words = WORDS[setting]
     word = text.strip().lower() if isinstance(text, str) else ""
     if word not in words:
@@ -46,23 +56,35 @@ def read_choice(setting: str, text: object) -> str:
 
 
 def to_si(number: float, unit: str) -> float:
-    """Metres or radians. Dividing keeps 25 mm the float nearest to 0.025."""
-    return number / {"cm": 100.0, "mm": 1000.0}[unit] if unit in ("cm", "mm") else number * SCALE[unit]
+    """Convert a number from `unit` to metres or radians."""
+    if unit in _UNITS_PER_METRE:
+        # Dividing gives the float nearest to the decimal result. Multiplying by the inexact 0.001 may not.
+        return number / _UNITS_PER_METRE[unit]
+    return number * SCALE[unit]
+
+
+def _as_fraction_of_pi(angle: float, tolerance: float) -> str | None:
+    """Return text such as `-3*pi/4` if `angle` is a multiple of pi/12 (15 degrees) other than 0."""
+    fraction = Fraction(round(12.0 * angle / math.pi), 12)
+    if fraction == 0 or abs(fraction * math.pi - angle) > tolerance:
+        return None
+    factor = {1: "", -1: "-"}.get(fraction.numerator, f"{fraction.numerator}*")
+    if fraction.denominator == 1:
+        return f"{factor}pi"
+    return f"{factor}pi/{fraction.denominator}"
 
 
 def number_text(value: float, unit: str = "m", fractions_of_pi: bool = False) -> str:
-    """The shortest text in `unit` that gives back `value` but for rounding."""
+    """Return the shortest text in `unit` that reads back as `value`, which is in metres or radians."""
     if math.isinf(value):
         return "inf" if value > 0.0 else "-inf"
-    slack = 4e-16 * max(1.0, abs(value))
-    if fractions_of_pi and unit == "rad":
-        share = Fraction(round(12.0 * value / math.pi), 12)
-        if share and abs(share * math.pi - value) <= slack:
-            top = {1: "", -1: "-"}.get(share.numerator, f"{share.numerator}*")
-            return f"{top}pi" + (f"/{share.denominator}" if share.denominator > 1 else "")
-    for digits in range(20):
-        text = f"{round(value / SCALE[unit], digits) + 0.0:.{digits}f}"
-        # A short number is what was meant. One that is long anyway may as well be exact.
-        if abs(to_si(float(text), unit) - value) <= (slack if digits <= 10 else 1e-17):
+    rounding_error = _ROUNDING_ERROR * max(1.0, abs(value))
+    if fractions_of_pi and unit == "rad" and (fraction := _as_fraction_of_pi(value, rounding_error)):
+        return fraction
+    for decimals in range(_MOST_DECIMALS + 1):
+        rounded = round(value / SCALE[unit], decimals) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
+        text = f"{rounded:.{decimals}f}"
+        tolerance = rounding_error if decimals <= _MOST_TYPED_DECIMALS else _EXACT_WITHIN
+        if abs(to_si(float(text), unit) - value) <= tolerance:
             return text
     return repr(value / SCALE[unit])
