@@ -246,6 +246,8 @@ def with_line(number, change):
         (PLAIN.replace(",z,", ",height,"), [], "only some of the columns x, y and z"),
         (PLAIN.replace("x,", "x (deg),", 1), [], "'x (deg)' is in deg"),
         (PLAIN.replace("x,", "x (mm),", 1), ["--position-unit", "m"], "is in mm, where m is expected"),
+        ("J1 (rad),J2,J3,J4,J5,J6\n9 deg,0,0,0,0,0", [], "'J1 (rad)' is in deg, where rad is expected"),
+        ("J1 (deg),J2,J3,J4,J5,J6\n9 rad,0,0,0,0,0", [], "'J1 (deg)' is in rad, where deg is expected"),
         (PLAIN, ["--rotation", "rzyx"], "for a quaternion"),
         (PLAIN, ["--joint-unit", "grad"], "--joint-unit takes"),
         (PLAIN, ["--spacing", "0.05"], "--spacing goes with touches"),

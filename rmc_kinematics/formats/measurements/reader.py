@@ -87,7 +87,7 @@ def _numbers_and_units(
     numbers, units_in_cells = read_columns(sheet, list(kinds), labels)
     stated: dict[str, dict[int, str]] = {kind: {} for kind in _UNITS_OF}
     for index, (column, kind) in enumerate(kinds.items()):
-        own = {layout.headings[column].unit, units_in_cells[index]} - {None}
+        own = list(dict.fromkeys(filter(None, (layout.headings[column].unit, units_in_cells[index]))))
         if kind and own:
             unit = own.pop()
             if own or unit not in _UNITS_OF[kind] or given.get(kind, unit) != unit:
