@@ -1,160 +1,132 @@
-"""Which columns of a sheet hold the joints, and which the measurement."""
+"""Finding a sheet's header among the lines above its rows, and with it the column of each joint."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 
-from ...errors import KinematicsError, listed, quoted, unknown
-from ...robot.model import Robot, tree_of
+from ...errors import KinematicsError, listed
+from ...robot.model import Robot
+from ..notation.units import UNIT_WORDS
 from ..splitting import read_name
-from .headings import (
-    Heading,
-    PoseColumns,
-    columns_by_name,
-    has_coordinates,
-    numbered_series,
-    pose_columns,
-    read_heading,
-    unnamed_pose_columns,
-    words_of,
-)
-from .sheet import Sheet, unit_in
+from .headings import Heading, read_heading
+from .joint_columns import driving_joints, joint_columns_by_name, joint_columns_by_number
+from .pose_columns import UNNAMED_POSE_SIZES, PoseColumns, unnamed_pose_columns
+from .sheet import SampleSheet
 
-_MEASURED = {"measured", "measurement", "meas", "actual", "observed", "tracker", "mocap", "real"}
-_COMMANDED = {"goal", "commanded", "command", "cmd", "desired", "nominal", "planned", "setpoint", "fk"}
+# The header is looked for in this many lines above the first row.
+_MAX_LINES_ABOVE = 20
+_MAX_SHOWN_HEADING = 40
 
 
 @dataclass(frozen=True)
-class Layout:
-    """`joints` has the column of each joint that is needed, by name. `notes` say what was assumed."""
+class ColumnLayout:
+    """A heading for each column, and the column of each joint that is needed, by the joint's name.
+
+    If the file has no header, the headings are the columns' numbers, and `unnamed_pose` has the columns after the
+    joints. `notes` tell the user what was assumed.
+    """
 
     headings: list[Heading]
-    joints: dict[str, int]
+    joint_columns: dict[str, int]
     has_header: bool
     notes: list[str] = field(default_factory=list)
-    # With no header, the columns after the joints.
     unnamed_pose: PoseColumns | None = None
 
-
-def driving_joints(robot: Robot, frame: str, relative_to: str | None = None) -> list[str]:
-    """The independent joints that move `frame` in the base, or in another frame, from base to tip."""
-    tree = tree_of(robot)
-    up, down = tree.path(relative_to or tree.root_of(frame), frame)
-    return list(dict.fromkeys(tree.drive[joint.name].joint for joint in up + down if joint.moves))
+    def shown_headings(self, without: Sequence[int] = ()) -> list[str]:
+        """Return the headings for a message, apart from empty ones and those of the columns in `without`."""
+        texts = [heading.text for column, heading in enumerate(self.headings) if column not in without]
+        return [text[:_MAX_SHOWN_HEADING] for text in texts if text]
 
 
-def _joints_by_number(headings: Sequence[Heading], robot: Robot, frame: str) -> dict[str, int]:
-    """Joints count from the base to `frame`. A series with a column for each of the robot's joints counts them all."""
-    chain = driving_joints(robot, frame)
-    long_enough = [series for series in numbered_series(headings) if len(series) >= len(chain)]
-    if len(long_enough) > 1:
-        # An ABB's quaternion is q1 to q4.
-        long_enough = [each for each in long_enough if len(each) != 4 or headings[each[0]].words[0] != "q"]
-    if len(long_enough) > 1:
-        firsts = listed(quoted(headings[series[0]].text) for series in long_enough)
-        raise KinematicsError(f"several series of columns may be the joints: those of {firsts}; rename all but one")
-    if not long_enough:
-        return {}
-    every = [robot.joint_names[index] for index in tree_of(robot).indices_base_to_tip]
-    is_whole_robot = len(long_enough[0]) == len(every) != len(chain)
-    return dict(zip(every if is_whole_robot else chain, long_enough[0]))
-
-
-def _with_header(cells: Sequence[str], robot: Robot, frame: str, needed: Sequence[str]) -> Layout:
-    """It may lack some of the joints."""
+def _layout_from_header(cells: Sequence[str], robot: Robot, frame: str, needed: Sequence[str]) -> ColumnLayout:
+    """Find the joints by their names, or else by their numbers. If neither way finds all, those with names are kept."""
     headings = [read_heading(cell) for cell in cells]
-    by_name = columns_by_name(headings, robot.joint_names)
-    if by_name.keys() >= set(needed):
-        return Layout(headings, {name: by_name[name] for name in needed}, True)
-    by_number = _joints_by_number(headings, robot, frame)
-    if not by_number.keys() >= set(needed):
-        return Layout(headings, {name: by_name[name] for name in needed if name in by_name}, True)
-    pairs = listed(f"{headings[by_number[name]].text} is {name}" for name in needed)
-    return Layout(headings, {name: by_number[name] for name in needed}, True, [f"By their numbers, {pairs}."])
+    by_name = joint_columns_by_name(headings, robot.joint_names)
+    if not by_name.keys() >= set(needed):
+        by_number = joint_columns_by_number(headings, robot, frame)
+        if by_number.keys() >= set(needed):
+            columns = {name: by_number[name] for name in needed}
+            pairs = listed(f"{headings[column].text} is {name}" for name, column in columns.items())
+            return ColumnLayout(headings, columns, has_header=True, notes=[f"By their numbers, {pairs}."])
+    return ColumnLayout(headings, {name: by_name[name] for name in needed if name in by_name}, has_header=True)
 
 
-def _without_header(sheet: Sheet, robot: Robot, frame: str, needed: Sequence[str], takes_poses: bool) -> Layout:
-    """The joints come first: all of the robot's in the order of its file, or those that move the frame."""
+def _layout_from_width(width: int, robot: Robot, frame: str, needed: Sequence[str], takes_poses: bool) -> ColumnLayout:
+    """With no header, the joints come first, in the robot's order: all of them, or else those that move the frame."""
     chain = driving_joints(robot, frame)
-    in_file_order = [name for name in robot.joint_names if name in chain]
-    headings = [Heading(str(number), (), None) for number in range(1, sheet.width + 1)]
-    for more_columns in (0, 3, 6, 7, 12, 16) if takes_poses else (0,):
-        for names in (robot.joint_names, in_file_order):
-            if sheet.width == len(names) + more_columns and set(names) >= set(needed):
-                columns = "the first columns" if more_columns else "the columns"
-                note = f"There is no header, so {columns} are taken as {listed(names)}."
-                pose = unnamed_pose_columns("", list(range(len(names), sheet.width)))
-                return Layout(headings, {name: names.index(name) for name in needed}, False, [note], pose)
+    chain_in_robot_order = [name for name in robot.joint_names if name in chain]
+    headings = [Heading(str(number), (), None) for number in range(1, width + 1)]
+    pose_sizes = (0, *UNNAMED_POSE_SIZES) if takes_poses else (0,)
+    for pose_size, names in product(pose_sizes, (robot.joint_names, chain_in_robot_order)):
+        if len(names) + pose_size == width and set(names) >= set(needed):
+            which = "the first columns" if pose_size else "the columns"
+            return ColumnLayout(
+                headings,
+                {name: names.index(name) for name in needed},
+                has_header=False,
+                notes=[f"There is no header, so {which} are taken as {listed(names)}."],
+                unnamed_pose=unnamed_pose_columns("", list(range(len(names), width))),
+            )
     raise KinematicsError(
-        f"it has {sheet.width} columns and no header, and {len(needed)} joints move {frame}: {listed(needed)}. "
+        f"it has {width} columns and no header, and {len(needed)} joints move {frame}: {listed(needed)}. "
         "Add a header with their names or numbers, or give one as in --header time,J1,J2"
     )
 
 
-def _with_units_below(layout: Layout, lines_below: Sequence[Sequence[str]]) -> Layout:
-    """A line of units may stand between the header and the rows."""
+def _with_units_from(layout: ColumnLayout, lines_below_header: Sequence[Sequence[str]]) -> ColumnLayout:
+    """Take units from the lines between the header and the rows, such as `deg,deg,[mm]`."""
     headings = list(layout.headings)
-    for cells in lines_below:
-        for index, cell in enumerate(cells[: len(headings)]):
-            headings[index] = replace(headings[index], unit=unit_in(cell) or headings[index].unit)
+    for cells in lines_below_header:
+        for column, cell in enumerate(cells[: len(headings)]):
+            if unit := UNIT_WORDS.get(cell.strip(" ()[]").lower()):
+                headings[column] = replace(headings[column], unit=unit)
     return replace(layout, headings=headings)
 
 
+def _split_given_header(header: str) -> list[str]:
+    """Split the user's `--header` at commas and semicolons, or at spaces if it has neither."""
+    separator = "[,;]" if "," in header or ";" in header else r"\s+"
+    return [cell.strip() for cell in re.split(separator, header.strip())]
+
+
+def _may_be_header(cells: Sequence[str], width: int) -> bool:
+    """A title has few cells. A header lacks at most one, and most of the columns have a heading."""
+    filled_count = sum(1 for cell in cells if cell)
+    return len(cells) >= width - 1 and filled_count > width / 2
+
+
+def _candidate_layouts(sheet: SampleSheet, robot: Robot, frame: str, needed: Sequence[str]) -> list[ColumnLayout]:
+    """Return a layout for each line above the rows that may be the header, from top to bottom."""
+    lines = [[read_name(cell, sheet.delimiter) for cell in line.cells] for line in sheet.above[-_MAX_LINES_ABOVE:]]
+    layouts = []
+    for index, cells in enumerate(lines):
+        if _may_be_header(cells, sheet.width):
+            layouts.append(_with_units_from(_layout_from_header(cells, robot, frame, needed), lines[index + 1 :]))
+    return layouts
+
+
 def find_layout(
-    sheet: Sheet, robot: Robot, frame: str, needed: Sequence[str], header: str | None, takes_poses: bool
-) -> Layout:
-    """The header is the line above the rows that names most joints. One that the user gives replaces it."""
-    lines = [[read_name(cell, sheet.delimiter) for cell in line.cells] for line in sheet.above[-20:]]
-    if header:
-        lines = [[cell.strip() for cell in re.split("[,;]" if re.search("[,;]", header) else r"\s+", header.strip())]]
-    # A title has few cells. A header has about one for each column.
-    layouts = [
-        _with_units_below(_with_header(cells, robot, frame, needed), lines[number + 1 :])
-        for number, cells in enumerate(lines)
-        if header or sheet.width - 1 <= len(cells) and 2 * len(list(filter(None, cells))) > sheet.width
-    ]
-    if not layouts:
-        return _without_header(sheet, robot, frame, needed, takes_poses)
-    layout = max(reversed(layouts), key=lambda each: len(each.joints))
-    if missing := [name for name in needed if name not in layout.joints]:
+    sheet: SampleSheet, robot: Robot, frame: str, needed: Sequence[str], given_header: str | None, takes_poses: bool
+) -> ColumnLayout:
+    """Return the columns of the `needed` joints, which are those that move `frame`, or refuse a sheet that lacks one.
+
+    The header is the one that the user gave, or else the line above the rows that names most joints. Of equal ones, it
+    is the lowest. `takes_poses` says whether a sheet with no header may have a pose after its joints.
+    """
+    if given_header:
+        layout = _layout_from_header(_split_given_header(given_header), robot, frame, needed)
+    elif candidates := _candidate_layouts(sheet, robot, frame, needed):
+        layout = max(reversed(candidates), key=lambda candidate: len(candidate.joint_columns))
+    else:
+        return _layout_from_width(sheet.width, robot, frame, needed, takes_poses)
+
+    missing = [name for name in needed if name not in layout.joint_columns]
+    if missing:
+        verb = "move" if len(missing) > 1 else "moves"
         raise KinematicsError(
-            f"it has no column for {listed(missing)}, which {'move' if len(missing) > 1 else 'moves'} {frame}. Its "
-            f"columns are: {listed(filter(None, (heading.text[:40] for heading in layout.headings)))}. Name the "
-            "joints' columns as the robot does, or J1, J2 and so on from the base, in the file or with --header"
+            f"it has no column for {listed(missing)}, which {verb} {frame}. "
+            f"Its columns are: {listed(layout.shown_headings())}. Name the joints' columns as the robot does, "
+            "or J1, J2 and so on from the base, in the file or with --header"
         )
     return layout
-
-
-def _named_as_measured(sets: Sequence[PoseColumns]) -> list[PoseColumns]:
-    measured = [each for each in sets if set(each.name.split()) & _MEASURED]
-    return measured or [each for each in sets if not set(each.name.split()) & _COMMANDED]
-
-
-def measured_columns(layout: Layout, chosen_name: str | None) -> tuple[PoseColumns | None, list[str]]:
-    """None if the file has only joints. The notes say why one of several sets was taken."""
-    taken = list(layout.joints.values())
-    if not layout.has_header:
-        return layout.unnamed_pose, []
-    sets = pose_columns(layout.headings, taken)
-    names = [each.name or "''" for each in sets]
-    if chosen_name is not None:
-        wanted = [each for each in sets if words_of(each.name) == words_of(chosen_name)]
-        if not wanted:
-            raise KinematicsError(unknown("set of pose columns", chosen_name, names))
-        return wanted[0], []
-    if not sets and has_coordinates(layout.headings, taken):
-        raise KinematicsError("it has only some of the columns x, y and z; a measured position needs all three")
-    measured = _named_as_measured(sets)
-    if sets and not measured:
-        raise KinematicsError(
-            f"by their names, its poses were commanded and not measured; if they were, say --measured {names[0]}"
-        )
-    if len(sets) < 2:
-        return (sets[0] if sets else None), []
-    if len(measured) != 1:
-        raise KinematicsError(
-            f"it has several sets of pose columns; say which was measured with --measured: {listed(names)}"
-        )
-    others = listed(name for name, each in zip(names, sets) if each is not measured[0])
-    note = f"By their names, the columns of {quoted(measured[0].name)} were measured, and not those of {others}."
-    return measured[0], [f"{note} --measured chooses."]

@@ -1,9 +1,14 @@
-"""The ways in which the rotation columns of a file may be meant."""
+"""The ways in which the rotation columns of a file may be meant, as conversions to rotation matrices (N, 3, 3).
+
+Headings seldom settle the Euler code, and are sometimes wrong. So every possible conversion is listed, with the usual
+ones marked, and the calibration finds which fits.
+"""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -14,12 +19,15 @@ from ...spatial.conversions import matrix_from_euler, matrix_from_quaternion, ma
 from ...spatial.euler import CODES
 from ...spatial.rotations import nearest_rotation
 from ..source import SourceError
-from .headings import ANGLE_NAMES, PoseColumns
+from .pose_columns import ANGLE_NAMES, PoseColumns
 
-# How far from 1 a quaternion's length may be, or R^T R from the identity. It allows for two decimals.
-_ROUNDING = 0.03
-_NAMED_FOR_AXES = (("rx", "ry", "rz"), ("roll", "pitch", "yaw"))
-# The six orders in which turns about x, y and z can follow each other.
+# A quaternion's length may differ from 1 by this much, and R R^T from the identity. It allows for two decimals.
+_ROUNDING_TOLERANCE = 0.03
+# Three angles with no names usually mean one of these.
+_USUAL_FOR_UNNAMED_ANGLES = ("sxyz", "rotvec")
+# Each of these names says which axis its angle is about: x, y and z.
+_NAMES_OF_AXES = (("rx", "ry", "rz"), ("roll", "pitch", "yaw"))
+# Rotations about x, y and z can follow each other in six orders. Every other code with three axes is one of these.
 _SIX_ORDERS = ("sxyz", "rxyz", "sxzy", "syxz", "syzx", "szxy")
 
 
@@ -28,92 +36,127 @@ def _from_angles(code: str, order: Sequence[int], unit: str, angles: Array) -> A
     return matrix_from_rotvec(radians) if code == "rotvec" else matrix_from_euler(radians, code)
 
 
-def _angle_conversion(code: str, unit: str, is_by_axis: bool, usual: Sequence[str]) -> Conversion:
-    """`is_by_axis` takes the columns as the turns about x, y and z, in whichever order the code has them."""
+def _angle_conversion(code: str, unit: str, *, is_by_axis: bool, is_usual: bool) -> Conversion:
+    """Return the conversion for an Euler code or for `rotvec`.
+
+    With `is_by_axis`, the columns are the angles about x, y and z, in whichever order the code has those. Without it,
+    they are the code's first, second and third angle.
+    """
     if code == "rotvec":
-        return Conversion(f"a rotation vector in {unit}", partial(_from_angles, code, [0, 1, 2], unit), code in usual)
-    order = ["xyz".index(axis) for axis in code[1:]] if is_by_axis else [0, 1, 2]
-    axes = f"the {'fixed' if code[0] == 's' else 'moving'} {', '.join(code[1:])}"
-    words = f"Euler angles {code} (about {axes}) in {unit}"
-    return Conversion(words, partial(_from_angles, code, order, unit), code in usual)
+        return Conversion(f"a rotation vector in {unit}", partial(_from_angles, code, [0, 1, 2], unit), is_usual)
+    axes = code[1:]
+    order = ["xyz".index(axis) for axis in axes] if is_by_axis else [0, 1, 2]
+    fixed_or_moving = "fixed" if code[0] == "s" else "moving"
+    description = f"Euler angles {code} (about the {fixed_or_moving} {', '.join(axes)}) in {unit}"
+    return Conversion(description, partial(_from_angles, code, order, unit), is_usual)
 
 
-def _of_angles(names: tuple[str, ...], asked: str | None, units: Sequence[str]) -> list[Conversion]:
-    usual, is_named_for_axes = ANGLE_NAMES.get(names, ("sxyz", "rotvec")), names in _NAMED_FOR_AXES
-    if asked:
-        if asked not in (*CODES, "rotvec"):
-            raise KinematicsError(unknown("--rotation for three angles", asked, ("rotvec", "none", *CODES)))
+def _given_angle_conversions(names: tuple[str, ...], code: str, units: Sequence[str]) -> list[Conversion]:
+    """Return the conversion for the user's own code, in each unit."""
+    if code not in (*CODES, "rotvec"):
+        raise KinematicsError(unknown("--rotation for three angles", code, ("rotvec", "none", *CODES)))
+    has_all_three_axes = set(code[1:]) == set("xyz")
+    is_by_axis = names in _NAMES_OF_AXES and has_all_three_axes
+    return [_angle_conversion(code, unit, is_by_axis=is_by_axis, is_usual=True) for unit in units]
+
+
+def _all_angle_conversions(names: tuple[str, ...], units: Sequence[str]) -> list[Conversion]:
+    usual_codes = ANGLE_NAMES.get(names, _USUAL_FOR_UNNAMED_ANGLES)
+    if names not in _NAMES_OF_AXES:
         return [
-            _angle_conversion(asked, unit, is_named_for_axes and len(set(asked[1:])) == 3, [asked]) for unit in units
+            _angle_conversion(code, unit, is_by_axis=False, is_usual=code in usual_codes)
+            for unit, code in product(units, (*CODES, "rotvec"))
         ]
-    if not is_named_for_axes:
-        return [_angle_conversion(code, unit, False, usual) for unit in units for code in (*CODES, "rotvec")]
-    # The headings may be true to the axes, or may have been typed over angles that come in another order.
-    by_axis = [_angle_conversion(code, unit, True, usual) for unit in units for code in (*_SIX_ORDERS, "rotvec")]
-    other_codes = [code for code in CODES if code[1:] != "xyz"]
-    by_column = [_angle_conversion(code, unit, False, ()) for unit in units for code in other_codes]
-    return by_axis + [
-        replace(each, description=f"{each.description}, whatever the columns' names") for each in by_column
+    conversions = [
+        _angle_conversion(code, unit, is_by_axis=True, is_usual=code in usual_codes)
+        for unit, code in product(units, (*_SIX_ORDERS, "rotvec"))
     ]
+    # The headings may also have been typed over angles that come in another order.
+    other_codes = [code for code in CODES if code[1:] != "xyz"]
+    for unit, code in product(units, other_codes):
+        conversion = _angle_conversion(code, unit, is_by_axis=False, is_usual=False)
+        conversions.append(replace(conversion, description=f"{conversion.description}, whatever the columns' names"))
+    return conversions
 
 
 def _from_quaternion(order: Sequence[int], values: Array) -> Array:
     return matrix_from_quaternion(values[:, order] / np.linalg.norm(values, axis=1, keepdims=True))
 
 
-def _of_quaternion(columns: Sequence[int], asked: str | None) -> list[Conversion]:
-    """`columns` are those headed x, y, z and w. The numbers under them may be in the other of the two usual orders."""
+def _quaternion_conversions(columns: Sequence[int], given_order: str | None) -> list[Conversion]:
+    """Return the conversions for a file that has its numbers in the order x y z w, and in the order w x y z.
+
+    `columns` are those headed x, y, z and w, and the values come in that order. The headings may be wrong. Each order
+    below says where among those values the true x, y, z and w then are.
+    """
     as_headed = [0, 1, 2, 3]
-    is_scalar_first = columns[3] < columns[0]
-    orders = {"wxyz": as_headed, "xyzw": [3, 0, 1, 2]} if is_scalar_first else {"xyzw": as_headed, "wxyz": [1, 2, 3, 0]}
-    if asked and asked not in orders:
-        raise KinematicsError(unknown("--rotation for a quaternion", asked, (*orders, "none")))
-    return [
-        Conversion(f"a quaternion in the order {' '.join(name)}", partial(_from_quaternion, order), order == as_headed)
-        for name, order in orders.items()
-        if asked in (None, name)
-    ]
+    x_column, _, _, w_column = columns
+    if w_column < x_column:
+        # If the file really has x y z w under the headings w x y z, then x is under w, and y is under x.
+        orders = {"wxyz": as_headed, "xyzw": [3, 0, 1, 2]}
+    else:
+        # If the file really has w x y z under the headings x y z w, then x is under y, and y is under z.
+        orders = {"xyzw": as_headed, "wxyz": [1, 2, 3, 0]}
+    if given_order and given_order not in orders:
+        raise KinematicsError(unknown("--rotation for a quaternion", given_order, (*orders, "none")))
+    conversions = []
+    for name, order in orders.items():
+        if given_order in (None, name):
+            description = f"a quaternion in the order {' '.join(name)}"
+            conversions.append(Conversion(description, partial(_from_quaternion, order), is_usual=order == as_headed))
+    return conversions
 
 
-def _from_matrix(is_by_columns: bool, values: Array) -> Array:
-    matrices = nearest_rotation(values.reshape(-1, 3, 3))
-    return np.swapaxes(matrices, 1, 2) if is_by_columns else matrices
+def _from_matrix_rows(values: Array) -> Array:
+    return nearest_rotation(values.reshape(-1, 3, 3))
 
 
-def rotation_conversions(columns: PoseColumns, asked: str | None, units: Sequence[str]) -> list[Conversion]:
-    """`asked` is the user's word for the form, and `units` are those that angles may be in."""
+def _from_matrix_columns(values: Array) -> Array:
+    return np.swapaxes(_from_matrix_rows(values), 1, 2)
+
+
+def rotation_conversions(columns: PoseColumns, given: str | None, angle_units: Sequence[str]) -> list[Conversion]:
+    """Return every way to read the rotation in `columns`. `given` is the user's `--rotation`, which narrows them."""
     if columns.form == "angles":
-        return _of_angles(columns.angle_names, asked, units)
+        if given:
+            return _given_angle_conversions(columns.angle_names, given, angle_units)
+        return _all_angle_conversions(columns.angle_names, angle_units)
     if columns.form == "quaternion":
-        return _of_quaternion(columns.rotation, asked)
-    if asked:
-        raise KinematicsError(f"the rotations are matrices, so --rotation cannot be {asked}")
+        return _quaternion_conversions(columns.rotation, given)
+    if given:
+        raise KinematicsError(f"the rotations are matrices, so --rotation cannot be {given}")
     if columns.form == "transform":
-        return [Conversion("a 4x4 matrix", partial(_from_matrix, False))]
+        return [Conversion("a 4x4 matrix", _from_matrix_rows)]
     return [
-        Conversion("a rotation matrix, row by row", partial(_from_matrix, False)),
-        Conversion("a rotation matrix, column by column", partial(_from_matrix, True), False),
+        Conversion("a rotation matrix, row by row", _from_matrix_rows),
+        Conversion("a rotation matrix, column by column", _from_matrix_columns, is_usual=False),
     ]
 
 
 def split_transforms(values: Array) -> tuple[Array, Array]:
-    """The positions (N, 3) and rotations (N, 9) of 4x4 or 3x4 matrices. The last row shows if they come by columns."""
+    """Return the positions (N, 3) and the rotations (N, 9), row by row, of 3x4 or 4x4 matrices (N, 12 or 16).
+
+    A 4x4 matrix that was written column by column seems to have its position in its last row, and is transposed.
+    """
     matrices = values.reshape(len(values), -1, 4)
-    has_position_in_last_row = values.shape[1] == 16 and matrices[:, 3, :3].any() and not matrices[:, :3, 3].any()
-    if has_position_in_last_row:
-        matrices = np.swapaxes(matrices, 1, 2)
+    if values.shape[1] == 16:
+        last_rows, last_columns = matrices[:, 3, :3], matrices[:, :3, 3]
+        if last_rows.any() and not last_columns.any():
+            matrices = np.swapaxes(matrices, 1, 2)
     return matrices[:, :3, 3], matrices[:, :3, :3].reshape(-1, 9)
 
 
-def check_rotations(values: Array, lines: Sequence[int]) -> None:
+def check_rotations(values: Array, line_numbers: Sequence[int]) -> None:
     """Refuse the first quaternion (N, 4) or matrix (N, 9) that is not a rotation. Any three angles are one."""
     if values.shape[1] == 4:
-        is_bad, fault = np.abs(np.linalg.norm(values, axis=1) - 1.0) > _ROUNDING, "its quaternion's length is not 1"
+        is_bad = np.abs(np.linalg.norm(values, axis=1) - 1.0) > _ROUNDING_TOLERANCE
+        fault = "its quaternion's length is not 1"
     elif values.shape[1] == 9:
         matrices = values.reshape(-1, 3, 3)
         drift = np.abs(matrices @ np.swapaxes(matrices, 1, 2) - np.eye(3)).max(axis=(1, 2))
-        is_bad, fault = (drift > _ROUNDING) | (np.linalg.det(matrices) < 0.0), "its matrix is not a rotation"
+        is_bad = (drift > _ROUNDING_TOLERANCE) | (np.linalg.det(matrices) < 0.0)
+        fault = "its matrix is not a rotation"
     else:
         return
     if is_bad.any():
-        raise SourceError(lines[int(np.argmax(is_bad))], f"{fault}; mend the line or delete it")
+        raise SourceError(line_numbers[int(np.argmax(is_bad))], f"{fault}; mend the line or delete it")
