@@ -241,6 +241,7 @@ def with_line(number, change):
         (with_line(6, lambda _: "J6,J5,J4,J3,J2,J1,x,y,z,qx,qy,qz,qw"), [], "line 6: it is no sample"),
         (text_of(f"{NUMBERED},goal_x,goal_y,goal_z", Q, XYZ), [], "commanded and not measured"),
         (text_of(f"{NUMBERED},east,north,up", Q[:5], XYZ[:5]), [], "Columns not used: east, north, up"),
+        (text_of(f"{NUMBERED},spread (mm)²,J²", Q[:3], XYZ[:3, :2]), [], "Columns not used: spread (mm)², J²"),
         (PLAIN.replace("qw", "quality"), [], "no column for w"),
         (PLAIN.replace("J6", "gripper"), [], "no column for shoulder_pan_joint"),
         (PLAIN.replace(",z,", ",height,"), [], "only some of the columns x, y and z"),

@@ -70,8 +70,8 @@ def _numbered_series(headings: Sequence[Heading]) -> list[list[int]]:
     """Return the columns of each series such as J1, J2, J3, in order. A series counts from 0 or 1, with no gap."""
     numbered_columns_by_stem: dict[tuple[str, ...], list[tuple[int, int]]] = {}
     for column, heading in enumerate(headings):
-        digits = [word for word in heading.words if word.isdigit()]
-        stem = tuple(word for word in heading.words if not word.isdigit())
+        digits = [word for word in heading.words if word.isdecimal()]
+        stem = tuple(word for word in heading.words if not word.isdecimal())
         if len(digits) == 1 and _is_stem_of_joints(stem):
             numbered_columns_by_stem.setdefault(stem, []).append((int(digits[0]), column))
 

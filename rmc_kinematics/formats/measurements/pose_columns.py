@@ -130,9 +130,9 @@ def _indexed_series(headings: dict[int, Heading]) -> dict[str, list[int]]:
     """Return the columns that end in a number, such as T11 to T44 or pose_0 to pose_5, by their stem and in order."""
     by_stem: dict[str, list[tuple[list[int], int]]] = {}
     for column, heading in headings.items():
-        if heading.words and heading.words[-1].isdigit():
-            stem = " ".join(word for word in heading.words if not word.isdigit())
-            numbers = [int(word) for word in heading.words if word.isdigit()]
+        if heading.words and heading.words[-1].isdecimal():
+            stem = " ".join(word for word in heading.words if not word.isdecimal())
+            numbers = [int(word) for word in heading.words if word.isdecimal()]
             by_stem.setdefault(stem, []).append((numbers, column))
     return {stem: [column for _, column in sorted(entries)] for stem, entries in by_stem.items()}
 
