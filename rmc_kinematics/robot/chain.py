@@ -142,6 +142,12 @@ class Chain:
         own.joints, own.after = self.joints, self.after
         return own
 
+    @property
+    def has_plain_joints(self) -> bool:
+        """Whether each step has a joint of q to itself, and takes that joint's value as it stands."""
+        is_one_to_one = len(self.indices) == len(self.steps)
+        return is_one_to_one and all(step.multiplier == 1.0 and step.offset == 0.0 for step in self.steps)
+
     def joint_array(self, values: JointValues, what: str = "q") -> Array:
         """Return a caller's values as an array (..., n). By name, only the joints that move this chain are needed."""
         if isinstance(values, Mapping):

@@ -20,7 +20,7 @@ from .chain import Chain
 from .dh.columns import DHColumns, dh_columns
 from .dh.derive import table_from_axes
 from .dh.table import Table, joints_of_table
-from .ik.question import DEFAULT_ITERATIONS, EVERYTHING, read_positive, read_settings
+from .ik.question import DEFAULT_ITERATIONS, FULL_POSE, read_positive, read_settings
 from .ik.result import IKResult
 from .joint import Joint
 from .joint_values import JointValues
@@ -30,7 +30,7 @@ from .tree import JointError, Tree, check_name
 # The solvers are imported on first use, which takes a tenth off the package's import time.
 if TYPE_CHECKING:
     from .ik.batch import IKBatch
-    from .ik.solver import Solver
+    from .ik.solver import FrameSolver
     from .motion.cartesian import Trajectory
     from .motion.following import IKPath
     from .motion.request import PathRequest
@@ -57,7 +57,7 @@ class Robot:
     _doubt_of_tip: str
     # These two remember what they return, since a chain or a solver records its formulas on first use.
     _chain: Callable[[str, str], Chain]
-    _solver: Callable[[str, bool], "Solver"]
+    _solver: Callable[[str, bool], "FrameSolver"]
 
     def __init__(
         self,
@@ -78,10 +78,10 @@ class Robot:
             return Chain(tree, relative_to, frame)
 
         @lru_cache(maxsize=16)
-        def solver(frame: str, is_pointing: bool) -> "Solver":
-            from .ik.solver import Solver
+        def solver(frame: str, is_pointing: bool) -> "FrameSolver":
+            from .ik.solver import FrameSolver
 
-            return Solver(tree, base_frame, frame, is_pointing)
+            return FrameSolver(tree, base_frame, frame, is_pointing)
 
         # This goes past `__setattr__`, which refuses every change.
         vars(self).update(
@@ -230,7 +230,7 @@ class Robot:
         """Return how many of the Jacobian's singular values exceed 1e-9 of the largest."""
         return differential.rank(self._singular_values(q, frame))
 
-    def _solver_for(self, frame: str | None, mask: ArrayLike | None = None) -> "Solver":
+    def _solver_for(self, frame: str | None, mask: ArrayLike | None = None) -> "FrameSolver":
         return self._solver(self._frame(frame, self.tip), isinstance(mask, str) and mask == "pointing")
 
     def _rest(self, rest: JointValues | None, frame: str | None) -> Array | None:
@@ -361,7 +361,7 @@ class Robot:
 
         It is `spherical_wrist`, `three_parallel_axes` or `scara`, and `numerical` for any other chain.
         """
-        arm = self._solver_for(frame).arm
+        arm = self._solver_for(frame).ideal_arm
         return arm.family if arm else "numerical"
 
 
@@ -427,8 +427,8 @@ def table_of(robot: Robot) -> Table | None:
 
 
 def ik_method(robot: Robot) -> str:
-    """How a whole pose of the tip is solved: see `Finder.method`."""
-    return robot._solver_for(None).method(EVERYTHING).finder.method
+    """Return the name of the method that solves a whole pose of the tip. `ik/finding.py` lists them."""
+    return robot._solver_for(None).for_mask(FULL_POSE).finder.method
 
 
 def without_mimics(robot: Robot) -> Robot:

@@ -1,4 +1,7 @@
-"""Many goals at once, each with the solution nearest its seed."""
+"""`Robot.ik_batch`: many goals at once, each with the solution nearest its seed.
+
+An arm with a closed form settles most goals together, by `quick.py`. Every other goal is solved alone, as by `ik`.
+"""
 
 import math
 from dataclasses import dataclass
@@ -7,14 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...compute.arrays import Array, Flags, common_batch, require
-from ...compute.function import Function
 from ...errors import KinematicsError
 from ..tree import MAX_VALUE
-from .descent import TO_THE_BOTTOM
-from .finding import near_seeds
-from .question import NEAR_SEED, Settings
-from .quick import SOLUTIONS_START, Verdict
-from .solver import Method, Solver, check_configuration
+from .descent import TO_LOCAL_MINIMUM
+from .near_seed import descend_near_seeds
+from .question import GOAL_SIZE, NEAR_SEED, IKSettings, check_configuration
+from .quick import QuickIK
+from .solver import FrameSolver
+from .task import Task
 
 MAX_GOALS = 1_000_000
 # Goals are taken this many at a time, which keeps the working memory small.
@@ -31,53 +34,71 @@ class IKBatch:
     orientation_error: Array
 
 
-def _quickly(
-    method: Method, quick: Function, goals: Array, wishes: Array, has_seeds: bool, settings: Settings, out: Array
-) -> Flags:
-    """Fill `out` with success, the two errors and q where the quick formula settles them. Returns where it does not."""
-    task, n = method.task, wishes.shape[1]
-    result = quick.of_rows(
-        np.hstack([goals, wishes, np.broadcast_to(method.quick_settings(settings), (len(goals), 5))])
-    )
-    verdict = Verdict(*result[:, :SOLUTIONS_START].T)
-    is_solved = (verdict.count > 0.0) & (verdict.is_ordinary > 0.0)
-    out[:, 0], out[:, 1:] = is_solved, result[:, SOLUTIONS_START - 2 : SOLUTIONS_START + n]
+def _solve_quickly(
+    task: Task, quick: QuickIK, goals: Array, seeds: Array, has_seeds: bool, settings: IKSettings
+) -> tuple[IKBatch, Flags]:
+    """Answer goals (N, 12) by the fast route. Return the answers, and for each whether it is settled."""
+    verdict, branches = quick.solve_many(goals, seeds, settings)
+    is_solved = (verdict.solution_count > 0.0) & (verdict.is_regular > 0.0)
+    nearest, position_error, orientation_error = branches[:, 0], verdict.position_error, verdict.orientation_error
 
-    def seeds(chosen: Flags) -> Array:
-        return np.clip(wishes[chosen], task.limits.lower, task.limits.upper)
+    def clamped_seeds(chosen: Flags) -> Array:
+        return np.clip(seeds[chosen], task.limits.lower, task.limits.upper)
 
-    if has_seeds and (doubtful := is_solved & (verdict.may_be_beside_seed > 0.0)).any():
-        is_solved[doubtful] = ~near_seeds(task, seeds(doubtful), goals[doubtful], settings, NEAR_SEED).meet(
-            settings.loose
-        )
-    if (is_hopeless := verdict.is_hopeless > 0.0).any():
-        ends = task.descent.run(out[is_hopeless, 3:], goals[is_hopeless], task.limits.walls, TO_THE_BOTTOM)
-        nearest = task.check(ends.q, seeds(is_hopeless), goals[is_hopeless])
-        out[is_hopeless, 1:] = np.hstack([nearest.errors, nearest.q])
-    return ~(is_solved | is_hopeless)
+    # A goal that has an approximate answer near its seed is left to the general route.
+    is_doubtful = is_solved & (verdict.may_be_near_seed > 0.0)
+    if has_seeds and is_doubtful.any():
+        near = descend_near_seeds(task, clamped_seeds(is_doubtful), goals[is_doubtful], settings, NEAR_SEED)
+        is_solved[is_doubtful] = ~near.within(settings.loose)
+
+    # A goal that is plainly unreachable needs only its nearest configuration.
+    is_unreachable = verdict.is_unreachable > 0.0
+    if is_unreachable.any():
+        their_goals = goals[is_unreachable]
+        ends = task.descent.run(nearest[is_unreachable], their_goals, task.limits.search_bounds, TO_LOCAL_MINIMUM)
+        closest = task.evaluate_in_limits(ends.q, clamped_seeds(is_unreachable), their_goals)
+        nearest[is_unreachable] = closest.q
+        position_error[is_unreachable], orientation_error[is_unreachable] = closest.errors.T
+    return IKBatch(is_solved, nearest, position_error, orientation_error), is_solved | is_unreachable
 
 
 def solve_batch(
-    solver: Solver, poses: ArrayLike, seeds: Array, has_seeds: bool, rest: Array | None, settings: Settings
+    frame_solver: FrameSolver, poses: ArrayLike, seeds: Array, has_seeds: bool, rest: Array | None, settings: IKSettings
 ) -> IKBatch:
-    checked = solver.goals(poses)
+    """Answer `Robot.ik_batch`. The batch axes of `poses` (..., 4, 4) and `seeds` (..., n) must broadcast."""
+    checked = frame_solver.read_poses(poses)
     shape = common_batch(checked.shape[:-2], seeds.shape[:-1])
-    count, n = math.prod(shape), solver.chain.size
+    count, n = math.prod(shape), frame_solver.chain.size
     if count > MAX_GOALS:
         raise KinematicsError(f"there are {count} goals, and the limit is {MAX_GOALS}; solve them in parts")
     require(np.abs(checked[..., :3, 3]).sum(axis=-1) <= MAX_VALUE, "the goal", f"is more than {MAX_VALUE:g} m away")
     require(np.abs(seeds).sum(axis=-1) <= MAX_VALUE, "the seed", "contains NaN or infinity, or is far too large")
-    goals = np.broadcast_to(checked, (*shape, 4, 4)).reshape(count, 16)[:, :12]
-    wishes = np.broadcast_to(solver.own(seeds), (*shape, n)).reshape(count, n)
-    own_rest = None if rest is None else solver.own(check_configuration(rest, "rest"))
+    goals = np.broadcast_to(checked, (*shape, 4, 4)).reshape(count, 16)[:, :GOAL_SIZE]
+    chain_seeds = np.broadcast_to(frame_solver.chain_joints(seeds), (*shape, n)).reshape(count, n)
+    chain_rest = None if rest is None else frame_solver.chain_joints(check_configuration(rest, "rest"))
 
-    method, out = solver.method(settings.mask), np.empty((count, 3 + n))
-    is_open = np.ones(count, bool)
-    if method.quick:
-        for part in (slice(start, start + _CHUNK) for start in range(0, count, _CHUNK)):
-            is_open[part] = _quickly(method, method.quick, goals[part], wishes[part], has_seeds, settings, out[part])
-    for index in np.flatnonzero(is_open).tolist():
-        result = method.answer_carefully(method.question(goals[index], wishes[index], has_seeds, own_rest, settings))
-        out[index] = result.success, result.position_error, result.orientation_error, *result.nearest
-    out = out.reshape(*shape, 3 + n)
-    return IKBatch(out[..., 0] > 0.0, solver.whole(out[..., 3:].copy(), seeds), out[..., 1].copy(), out[..., 2].copy())
+    solver = frame_solver.for_mask(settings.mask)
+    success, nearest = np.empty(count, bool), np.empty((count, n))
+    position_error, orientation_error = np.empty(count), np.empty(count)
+    is_settled = np.zeros(count, bool)
+    if solver.quick:
+        for start in range(0, count, _CHUNK):
+            part = slice(start, start + _CHUNK)
+            answers, is_settled[part] = _solve_quickly(
+                solver.task, solver.quick, goals[part], chain_seeds[part], has_seeds, settings
+            )
+            success[part], nearest[part] = answers.success, answers.nearest
+            position_error[part], orientation_error[part] = answers.position_error, answers.orientation_error
+    for index in np.flatnonzero(~is_settled).tolist():
+        question = solver.question(goals[index], chain_seeds[index], has_seeds, chain_rest, settings)
+        answer = solver.solve_in_general(question)
+        success[index], nearest[index] = answer.success, answer.nearest
+        position_error[index], orientation_error[index] = answer.position_error, answer.orientation_error
+
+    return IKBatch(
+        # For a single pose, indexing with () gives a plain truth value.
+        success.reshape(shape)[()],
+        frame_solver.robot_solutions(nearest.reshape(*shape, n), seeds),
+        position_error.reshape(shape),
+        orientation_error.reshape(shape),
+    )

@@ -1,120 +1,126 @@
-"""Choosing the solutions among candidates: within limits, checked by FK, distinct, and nearest the seed first."""
+"""The second step of IK: choose the solutions among the candidates.
+
+A solution is within the limits and is checked by forward kinematics. Each is given once, nearest the seed first.
+"""
 
 import math
 
 import numpy as np
 
 from ...compute.arrays import Array
-from .descent import THOROUGH, Effort
-from .finding import Candidates, near_seeds
-from .question import NEAR_SEED, Question, Tolerance
-from .task import Checked, Task
+from .descent import THOROUGH, DescentOptions
+from .finding import IKCandidates
+from .question import IKQuestion, Tolerance
+from .task import Evaluated, Task
 
-# Configurations nearer to each other than this are one solution.
-SAME = 1e-6
-# Those nearer than this may be.
-_BESIDE = 0.1
+# Configurations that differ by less than this many radians are one solution.
+SAME_SOLUTION = 1e-6
+# Near a singularity, rounding can spread one solution out over up to this many radians.
+_POSSIBLY_SAME_SOLUTION = 0.1
+# Two such configurations are distinct solutions if the error halfway between them is this many times that of the worse
+# one, and is more than rounding.
+_ERROR_RATIO_BETWEEN_SOLUTIONS = 1.5
+_LEAST_ERROR_BETWEEN_SOLUTIONS = 1e-10
+# A six-revolute arm has at most 16 isolated solutions. Of the infinitely many at a singularity, no more are given.
+_MOST_SOLUTIONS = 16
 # A seed this close to its goal is off by rounding alone, and is the answer as it stands.
 ROUNDING = Tolerance(1e-13, 1e-13)
-# A solution this far past a limit may be there only by rounding, where a singularity amplifies it.
-NUDGE = 1e-2
-_MOST_SOLUTIONS = 16
-_NO_JUMP = 3.0 * NEAR_SEED
+# A solution may be up to this many radians past a limit by rounding alone, where a singularity amplifies it.
+SLIGHTLY_PAST_A_LIMIT = 1e-2
+# A joint with a lower `Task.sensitivity` hardly moves the tool. The damping is the square of that, so that a descent
+# leaves such a joint nearly alone.
+_WEAK_SENSITIVITY = 1e-3
+_DAMPING_OF_WEAK_JOINTS = 1e-6
 
 
-def within_limits(task: Task, candidates: Candidates, question: Question) -> Checked:
-    """The candidates, placed within limits. One that then misses the goal, but may yet meet it, descends from there."""
-    checked = task.check(candidates.q, question.seed, question.goal)
-    misses = ~checked.meet(question.settings.exact)
-    has_hope = misses & (candidates.loose | (checked.pushed < NUDGE))
-    if has_hope.any():
-        checked = checked.joined(descended(task, checked.q[has_hope], question))
-    return checked
+def refined(task: Task, starts: Array, question: IKQuestion, options: DescentOptions = THOROUGH) -> Evaluated:
+    """Descend from each of `starts` (k, n) towards the goal, within the limits, and evaluate the ends."""
+    ends = task.descent.run(starts, question.goal, task.limits.search_bounds, options)
+    return task.evaluate_in_limits(ends.q, question.seed, question.goal)
 
 
-def descended(task: Task, starts: Array, question: Question, effort: Effort = THOROUGH) -> Checked:
-    ends = task.descent.run(starts, question.goal, task.limits.walls, effort)
-    return task.check(ends.q, question.seed, question.goal)
+def in_limits(task: Task, candidates: IKCandidates, question: IKQuestion) -> Evaluated:
+    """Bring the candidates within the limits. For one that then narrowly misses the goal, add a refined copy."""
+    evaluated = task.evaluate_in_limits(candidates.q, question.seed, question.goal)
+    misses_goal = ~evaluated.within(question.settings.exact)
+    is_worth_refining = misses_goal & (candidates.is_inexact | (evaluated.clamped_by < SLIGHTLY_PAST_A_LIMIT))
+    if is_worth_refining.any():
+        return evaluated.followed_by(refined(task, evaluated.q[is_worth_refining], question))
+    return evaluated
 
 
-def meeting(task: Task, checked: Checked, question: Question, tolerance: Tolerance) -> Checked:
-    """Those within `tolerance`. An even compromise may miss a tight tolerance beside a loose one, and is mended."""
-    meets = checked.meet(tolerance)
-    if meets.all():
-        return checked
-    is_close = task.cost(checked) <= math.hypot(tolerance.position / task.reach.size, tolerance.orientation)
-    if (is_close & ~meets).any():
-        mended = descended(task, checked.q[is_close & ~meets], question, task.descent.effort_within(tolerance))
-        checked = checked.joined(mended)
-    return checked.only(checked.meet(tolerance))
+def within_tolerance(task: Task, evaluated: Evaluated, question: IKQuestion, tolerance: Tolerance) -> Evaluated:
+    """Return the configurations that are within `tolerance`, or that get there when the errors are weighted by it.
 
-
-def approximate(task: Task, checked: Checked, question: Question) -> Checked:
-    """Those within the loose tolerances. A joint that hardly matters goes back to the seed's value, if it can."""
-    loose = question.settings.loose
-    near = meeting(task, checked, question, loose)
-    is_idle = task.influence < 1e-3
-    if len(near.q) and is_idle.any():
-        effort = task.descent.effort_within(loose)._replace(least_damping=1e-6)
-        calmed = descended(task, np.where(is_idle, question.seed, near.q), question, effort)
-        return calmed.only(calmed.meet(loose)).joined(near.only(~calmed.meet(loose)))
-    return near
-
-
-def in_order(task: Task, solutions: Checked, question: Question) -> Checked:
-    """Each solution once, nearest the seed first."""
-    if len(solutions.q) < 2:
-        return solutions
-    order = ((solutions.q - question.wish) ** 2).sum(axis=1).argsort(kind="stable")
-    solutions = solutions.only(order)
-    if len(order) <= _MOST_SOLUTIONS:
-        gaps = task.distance(task.limits.unwound(solutions.q[:, None] - solutions.q), 0.0)
-        if np.count_nonzero(gaps < _BESIDE) == len(order):
-            return solutions
-    kept: list[int] = []
-    is_new = np.ones(len(order), bool)
-    while is_new.any() and len(kept) < _MOST_SOLUTIONS:
-        kept.append(first := int(is_new.argmax()))
-        offsets = task.limits.unwound(solutions.q - solutions.q[first])
-        gaps = task.distance(offsets, 0.0)
-        is_new &= gaps > SAME
-        if (is_beside := is_new & (gaps < _BESIDE)).any():
-            # Near a singularity rounding spreads one solution out, and then the point between two copies is one too.
-            between = task.check(solutions.q[first] + 0.5 * offsets[is_beside], question.seed, question.goal)
-            worse_end = np.maximum(task.cost(solutions)[is_beside], task.cost(solutions)[first])
-            is_new[is_beside] = task.cost(between) > np.maximum(1.5 * worse_end, 1e-10)
-    return solutions.only(kept)
-
-
-def with_seed(task: Task, solutions: Checked, question: Question) -> tuple[Checked, Checked]:
-    """The solutions, and the seed among them if it is one. Also the seed alone, with its errors."""
-    seed = task.check(question.seed[None], question.seed, question.goal)
-    (position, orientation), exact = seed.errors[0].tolist(), question.settings.exact
-    is_in_place = position <= min(ROUNDING.position, exact.position)
-    if is_in_place and orientation <= min(ROUNDING.orientation, exact.orientation):
-        return seed.joined(solutions), seed
-    return solutions, seed
-
-
-def beside_the_seed(task: Task, solutions: Array, seed_errors: Array, question: Question) -> Checked | None:
-    """A configuration near the seed that is within the loose tolerances, if none of the `solutions` is that near.
-
-    Near a singularity, the exact solution of a rounded goal can be half a turn away from an arm that is at the goal.
+    A plain descent shares an unavoidable error evenly between position and orientation. That can miss a tight tolerance
+    on one although the other has plenty to spare.
     """
-    limits = zip(seed_errors.tolist(), task.reach_near_seed, question.settings.loose)
-    if not question.has_seed or any(error > change + tolerance for error, change, tolerance in limits):
-        return None
-    if (task.distance(solutions, question.seed) <= NEAR_SEED).any():
-        return None
-    near = near_seeds(task, question.seed[None], question.goal, question.settings, NEAR_SEED)
-    if near.meet(question.settings.exact)[0]:
-        # It may be one more point on a singular curve of solutions, of which one that is close enough is known already.
-        return None if (task.distance(solutions, question.seed) <= _NO_JUMP).any() else near
-    return _exact_if_possible(task, near, question) if near.meet(question.settings.loose)[0] else None
+    is_within = evaluated.within(tolerance)
+    if is_within.all():
+        return evaluated
+    combined_tolerance = math.hypot(tolerance.position / task.reach.size, tolerance.orientation)
+    is_near_miss = (task.combined_error(evaluated) <= combined_tolerance) & ~is_within
+    if is_near_miss.any():
+        reweighted = refined(task, evaluated.q[is_near_miss], question, task.descent.weighted_by(tolerance))
+        evaluated = evaluated.followed_by(reweighted)
+    return evaluated.select(evaluated.within(tolerance))
 
 
-def _exact_if_possible(task: Task, near: Checked, question: Question) -> Checked:
-    """The gentle descent that found `near` can stop just short of an exact solution that is as near the seed."""
-    ends = task.descent.run(near.q, question.goal, task.around(question.seed, NEAR_SEED), THOROUGH)
-    polished = task.check(ends.q, question.seed, question.goal)
-    return polished if polished.meet(question.settings.exact)[0] else near
+def approximate_solutions(task: Task, evaluated: Evaluated, question: IKQuestion) -> Evaluated:
+    """Return the configurations within the loose tolerances.
+
+    A descent may have turned a joint that hardly moves the tool a long way for a tiny gain. Such a joint is set back to
+    the seed's value, wherever the result is still within the tolerances.
+    """
+    loose = question.settings.loose
+    solutions = within_tolerance(task, evaluated, question, loose)
+    is_weak = task.sensitivity < _WEAK_SENSITIVITY
+    if not (len(solutions.q) and is_weak.any()):
+        return solutions
+    options = task.descent.weighted_by(loose)._replace(least_damping=_DAMPING_OF_WEAK_JOINTS)
+    set_back = refined(task, np.where(is_weak, question.seed, solutions.q), question, options)
+    is_still_within = set_back.within(loose)
+    return set_back.select(is_still_within).followed_by(solutions.select(~is_still_within))
+
+
+def is_at_goal(position_error: float, orientation_error: float, exact: Tolerance) -> bool:
+    """Tell whether a configuration with these errors misses its goal by rounding alone."""
+    is_in_place = position_error <= min(ROUNDING.position, exact.position)
+    return is_in_place and orientation_error <= min(ROUNDING.orientation, exact.orientation)
+
+
+def distinct_and_sorted(task: Task, solutions: Evaluated, question: IKQuestion) -> Evaluated:
+    """Return each solution once, sorted by its Euclidean distance from the seed as that was given."""
+    count = len(solutions.q)
+    if count < 2:
+        return solutions
+    squared_distances = ((solutions.q - question.given_seed) ** 2).sum(axis=1)
+    solutions = solutions.select(squared_distances.argsort(kind="stable"))
+    if count <= _MOST_SOLUTIONS:
+        # Usually each solution is close only to itself, which one table of all distances shows.
+        distances = task.distance(task.limits.without_full_turns(solutions.q[:, None] - solutions.q), 0.0)
+        if np.count_nonzero(distances < _POSSIBLY_SAME_SOLUTION) == count:
+            return solutions
+    return _without_copies(task, solutions, question)
+
+
+def _without_copies(task: Task, solutions: Evaluated, question: IKQuestion) -> Evaluated:
+    """Keep the first solution and drop its copies, then do the same with the first that remains, and so on."""
+    errors = task.combined_error(solutions)
+    kept: list[int] = []
+    remains = np.ones(len(errors), bool)
+    while remains.any() and len(kept) < _MOST_SOLUTIONS:
+        first = int(remains.argmax())
+        kept.append(first)
+        offsets = task.limits.without_full_turns(solutions.q - solutions.q[first])
+        distances = task.distance(offsets, 0.0)
+        remains &= distances > SAME_SOLUTION
+        is_close = remains & (distances < _POSSIBLY_SAME_SOLUTION)
+        if is_close.any():
+            # Halfway between two copies of one solution lies another copy. Between two solutions, the error rises.
+            halfway = solutions.q[first] + 0.5 * offsets[is_close]
+            halfway_errors = task.combined_error(task.evaluate_in_limits(halfway, question.seed, question.goal))
+            worse_ends = np.maximum(errors[is_close], errors[first])
+            threshold = np.maximum(_ERROR_RATIO_BETWEEN_SOLUTIONS * worse_ends, _LEAST_ERROR_BETWEEN_SOLUTIONS)
+            remains[is_close] = halfway_errors > threshold
+    return solutions.select(kept)

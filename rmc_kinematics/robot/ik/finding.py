@@ -1,4 +1,12 @@
-"""Finding configurations that may reach a goal. Nothing here is trusted before `choosing.py` has checked it."""
+"""The first step of IK: propose configurations that may reach a goal. `choosing.py` checks them all afterwards.
+
+A task gets the first of these methods that suits it:
+
+    closed form       every solution, by the formulas in `closed_form/`
+    search            one of the infinitely many solutions of a redundant arm, by descents that start at the seed
+    eigenvalues       every solution of any other six-revolute arm, by `eigenvalues.py` and then Newton's steps
+    scattered starts  every solution that is found by descents from all over the joints' ranges
+"""
 
 import itertools
 import math
@@ -10,179 +18,202 @@ import numpy as np
 
 from ...compute.arrays import Array, Flags
 from ...compute.formula import FLOATS
-from .closed_form import ClosedForm
-from .descent import NO_BOUNDS, THOROUGH, Effort, Ends
+from .closed_form.solver import NEAR_MISS_MARGIN, SINGULAR_MARGIN, ClosedForm
+from .descent import NO_BOUNDS, THOROUGH, DescentOptions, DescentResult
 from .eigenvalues import SixRevolute
-from .question import EVERYTHING, NEAR_SEED, Question, Settings
-from .task import Checked, Task
+from .question import FULL_POSE, NEAR_SEED, IKQuestion
+from .task import Task
 
-# A branch of a closed form with less room than this is singular, or so near to it that rounding matters.
-LITTLE_ROOM = 1e-8
-# One that lacks no more than this may still come within the tolerances of a rounded goal.
-NEARLY_THERE = 1e-2
-_CONVERGED = 1e-20
-_SINGULAR = 1e-13
-_SCATTERED_STARTS = 192
-# The evaluator makes this many descents at once in the time of three single ones.
-_BATCH = 32
+CLOSED_FORM = "closed form"
+SEARCH = "search"
+EIGENVALUES = "eigenvalues"
+SCATTERED_STARTS = "scattered starts"
+
+# A descent has converged if its cost is below this, which is an error of 1e-10.
+_CONVERGED_COST = 1e-20
+# A least pivot (see `damped_step`) below the first is at a singularity. One above the second is safely away from any.
+_SINGULAR_PIVOT = 1e-13
+_REGULAR_PIVOT = 1e-8
+# A start from an eigenvalue is much nearer to its solution than this many radians, unless the arm is nearly singular.
+_EIGENVALUE_ACCURACY = 0.01
+
+# To find every solution, this many random starts join the seed. It leaves 16 of 192 for those from eigenvalues.
+_SCATTERED_START_COUNT = 176
+# This many random starts are stored. Further ones repeat them, each time shifted by a share of every joint's range. The
+# share is the golden section, whose multiples stay far apart.
+_STORED_STARTS = 256
+_GOLDEN_SECTION = 0.381966
+# Starts for a prismatic joint with an open range lie within this many arm sizes of the seed.
+_OPEN_RANGE = 2.0
+
+# A search tries this many starts at once, which takes the evaluator the time of three single descents.
+_SEARCH_BATCH = 32
+# When few iterations remain, a batch is cut down so that each descent gets about the first of these numbers of steps.
+# None gets more than the second.
+_USEFUL_STEPS = 20
+_MOST_STEPS = 100
 
 
 @dataclass
-class Candidates:
-    """Configurations (k, n) with no regard to limits. Those that are `loose` may be free to move along the goal.
+class IKCandidates:
+    """Configurations `q` (k, n) that may be solutions, with no regard to limits.
 
-    `is_complete` says that there is provably no other solution.
+    `is_inexact` (k,) marks those at a singularity or just out of reach. One of them that misses the goal, once it is
+    within the limits, may still get there by a descent. `is_complete` says that there is provably no other solution.
     """
 
     q: Array
-    loose: Flags
-    method: str
+    is_inexact: Flags
     is_complete: bool = False
 
 
-def whole_pose(goal: Array) -> Array:
+def _as_matrix(goal: Array) -> Array:
     return np.append(goal, [0.0, 0.0, 0.0, 1.0]).reshape(4, 4)
 
 
 class Finder:
+    """The methods for one task. `closed_form` is kept only if it suits the task's mask."""
+
     def __init__(self, task: Task, closed_form: ClosedForm | None) -> None:
         self._task = task
-        self.closed_form = closed_form if closed_form and self._mask_suits(closed_form) else None
-        chain = task.chain
-        has_own_joints = len(chain.steps) == chain.size == 6 and not task.limits.slides.any()
-        is_plain = all((step.multiplier, step.offset) == (1.0, 0.0) for step in chain.steps)
-        self._is_six_revolute = has_own_joints and is_plain and task.mask == EVERYTHING
-
-    def _mask_suits(self, closed_form: ClosedForm) -> bool:
-        """A SCARA cannot tilt, so it does not matter whether its tilt is asked for."""
-        arm, mask = closed_form.arm, self._task.mask
-        if arm.slide and abs(arm.tool_inverse[2, 2]) > 0.99:
-            return all(mask[:3]) and mask[5]
-        return all(mask)
+        self.closed_form = closed_form if closed_form and closed_form.suits(task.mask) else None
 
     @cached_property
     def method(self) -> str:
-        """`closed form`, `eigenvalues`, `scattered starts`, or for an arm with spare joints `search`."""
+        """The name of the task's method, as in this module's docstring."""
+        task = self._task
         if self.closed_form:
-            return "closed form"
-        if self._task.has_spare_joints:
-            return "search"
-        return "eigenvalues" if self._is_six_revolute else "scattered starts"
+            return CLOSED_FORM
+        if task.is_redundant:
+            return SEARCH
+        is_six_revolute = task.chain.size == 6 and task.chain.has_plain_joints and not task.limits.is_prismatic.any()
+        return EIGENVALUES if is_six_revolute and task.mask == FULL_POSE else SCATTERED_STARTS
 
-    def aligned(self, settings: Settings) -> float:
-        """A wrist is singular if straightening it keeps the pose within the tolerances, with room to spare."""
-        assert self.closed_form
-        position, orientation = settings.exact
-        return max(0.5 * min(orientation, position / self.closed_form.arm.lever, 0.01), 1e-14)
-
-    def all_solutions(self, question: Question) -> Candidates:
+    def all_solutions(self, question: IKQuestion) -> IKCandidates:
+        """Return a candidate for each solution, for any method but the search."""
         if self.closed_form:
             return self._by_closed_form(self.closed_form, question)
-        if self.method == "eigenvalues":
+        if self.method == EIGENVALUES:
             return self._by_eigenvalues(question)
-        return self.by_scattering(question)
+        return self._by_scattered_starts(question)
 
-    def _by_closed_form(self, closed_form: ClosedForm, question: Question) -> Candidates:
-        given = question.goal.tolist(), question.seed.tolist(), self.aligned(question.settings)
-        branches = sorted(closed_form.branches(FLOATS, *given), key=lambda branch: branch.room < -NEARLY_THERE)
-        # Even a branch that falls short is a good start for the nearest configuration.
-        kept = [branch for branch in branches if branch.room > -NEARLY_THERE] or branches
+    def _by_closed_form(self, closed_form: ClosedForm, question: IKQuestion) -> IKCandidates:
+        wrist_tolerance = closed_form.wrist_tolerance(question.settings)
+        branches = list(closed_form.branches(FLOATS, question.goal.tolist(), question.seed.tolist(), wrist_tolerance))
+        # If every branch falls far short, all are kept, since they are good starts for the nearest configuration.
+        kept = [branch for branch in branches if branch.margin > -NEAR_MISS_MARGIN] or branches
         q = np.array([branch.angles for branch in kept]).reshape(len(kept), len(question.seed))
-        room = np.array([branch.room for branch in kept])
-        is_singular = np.abs(room) < LITTLE_ROOM
-        return Candidates(q, room < LITTLE_ROOM, "closed form", all(self._task.mask) and not is_singular.any())
+        margins = np.array([branch.margin for branch in kept])
+        is_singular = np.abs(margins) < SINGULAR_MARGIN
+        is_complete = all(self._task.mask) and not is_singular.any()
+        return IKCandidates(q, margins < SINGULAR_MARGIN, is_complete)
 
     @cached_property
     def _six_revolute(self) -> SixRevolute:
         return SixRevolute(self._task.chain, self._task.reach.size)
 
-    def _by_eigenvalues(self, question: Question) -> Candidates:
-        """Real solutions come in pairs. Where they do not, or a start leads nowhere, the arm is near a singularity."""
+    def _by_eigenvalues(self, question: IKQuestion) -> IKCandidates:
+        """Refine the starts that the eigenvalues give. Near a singularity, fall back on scattered starts as well.
+
+        The signs of a singularity are an odd number of starts, since real solutions come in pairs, and a start that
+        does not lead to a regular solution right beside it.
+        """
         task = self._task
         is_too_far = task.reach.excludes(question.goal, task.mask, question.settings.loose)
-        starts = np.empty((0, 6)) if is_too_far else self._six_revolute.starts(whole_pose(question.goal))
+        starts = np.empty((0, 6)) if is_too_far else self._six_revolute.starts(_as_matrix(question.goal))
         ends = task.descent.run(starts, question.goal, NO_BOUNDS, THOROUGH)
-        stayed = (ends.cost < _CONVERGED) & (task.distance(ends.q, starts) < 0.01) & (ends.least_pivot > 1e-8)
-        if len(starts) % 2 == 0 and stayed.all():
-            return Candidates(ends.q, ~stayed, "eigenvalues")
-        return self.by_scattering(question, starts)
+        is_beside_start = task.distance(ends.q, starts) < _EIGENVALUE_ACCURACY
+        is_regular = (ends.cost < _CONVERGED_COST) & is_beside_start & (ends.least_pivot > _REGULAR_PIVOT)
+        if len(starts) % 2 == 0 and is_regular.all():
+            return IKCandidates(ends.q, ~is_regular)
+        return self._by_scattered_starts(question, starts)
 
-    def by_scattering(self, question: Question, more_starts: Array | None = None) -> Candidates:
+    @cached_property
+    def _random_shares(self) -> Array:
+        return np.random.default_rng(0).random((_STORED_STARTS, self._task.chain.size))
+
+    @cached_property
+    def _scatter_radius(self) -> Array:
+        """How far from the seed each joint may start: a full turn, or a prismatic joint's whole range if it has one."""
+        limits = self._task.limits
+        has_open_range = np.isinf(limits.upper - limits.lower)
+        prismatic_radius = np.where(has_open_range, _OPEN_RANGE * self._task.units, math.inf)
+        return np.where(limits.is_prismatic, prismatic_radius, math.tau)
+
+    def _scattered(self, seed: Array, count: int, first: int = 0) -> Array:
+        """Return the `count` starts from number `first` on, of a fixed random sequence that covers the joints' ranges.
+
+        A joint that is not effective keeps the seed's value.
+        """
+        limits = self._task.limits
+        lower = np.maximum(limits.lower, seed - self._scatter_radius)
+        upper = np.minimum(limits.upper, seed + self._scatter_radius)
+        numbers = first + np.arange(count)
+        shifts = _GOLDEN_SECTION * (numbers // _STORED_STARTS)
+        shares = (self._random_shares[numbers % _STORED_STARTS] + shifts[:, None]) % 1.0
+        return np.where(self._task.is_effective, lower + (upper - lower) * shares, seed)
+
+    def _by_scattered_starts(self, question: IKQuestion, more_starts: Array | None = None) -> IKCandidates:
         task, seed = self._task, question.seed
-        starts = np.where(task.influence > 1e-9, task.scattered(seed, _SCATTERED_STARTS - 16), seed)
-        starts = np.vstack([seed, starts] if more_starts is None else [seed, more_starts, starts])
-        ends = self._worthwhile(task.descent.run(starts, question.goal, NO_BOUNDS, THOROUGH), question)
-        is_loose = ends.least_pivot < _SINGULAR
-        q = ends.q
-        if (on_a_curve := is_loose & (ends.cost < _CONVERGED)).any() and task.influence.min() > 1e-9:
-            q[on_a_curve] = self.settled(task.check(q[on_a_curve], seed, question.goal).q, question, seed)
-        return Candidates(q, is_loose, self.method if self.method != "closed form" else "scattered starts")
+        scattered = self._scattered(seed, _SCATTERED_START_COUNT)
+        starts = np.vstack([seed, scattered] if more_starts is None else [seed, more_starts, scattered])
+        ends = task.descent.run(starts, question.goal, NO_BOUNDS, THOROUGH)
 
-    def _worthwhile(self, ends: Ends, question: Question) -> Ends:
-        """The ends that may be within the tolerances, or else the best one."""
+        # The ends that may be within the loose tolerances are kept, or else the best one.
         position, orientation = question.settings.loose
-        is_near = ends.cost <= max((position / self._task.reach.size) ** 2 + orientation**2, ends.cost.min())
-        return Ends(*(part[is_near] for part in ends))
+        is_kept = ends.cost <= max((position / task.reach.size) ** 2 + orientation**2, ends.cost.min())
+        q, cost, is_singular = ends.q[is_kept], ends.cost[is_kept], ends.least_pivot[is_kept] < _SINGULAR_PIVOT
 
-    def settled(self, solutions: Array, question: Question, rest: Array) -> Array:
-        """Each solution moved towards `rest` as far as the goal allows, or left as it is if that fails."""
-        descent, bounds = self._task.descent, (self._task.limits.lower, self._task.limits.upper)
-        ends = descent.run(descent.settle(solutions, question.goal, bounds, rest), question.goal, bounds, THOROUGH)
-        return np.where((ends.cost < _CONVERGED)[:, None], ends.q, solutions)
+        # A singular solution lies on a curve of solutions, along which it can move towards the seed. A joint that is
+        # not effective makes every pivot look singular, so then nothing is known.
+        is_on_a_curve = is_singular & (cost < _CONVERGED_COST)
+        if is_on_a_curve.any() and task.is_effective.all():
+            in_limits = task.evaluate_in_limits(q[is_on_a_curve], seed, question.goal).q
+            q[is_on_a_curve] = self.moved_towards(seed, in_limits, question.goal)
+        return IKCandidates(q, is_singular)
 
-    def _starts(self, seed: Array) -> Iterator[Array]:
-        """The seed, then halfway to the middle of the limits, which few goals are cut off from, then that middle."""
+    def moved_towards(self, posture: Array, solutions: Array, goal: Array) -> Array:
+        """Move each solution (k, n) in the null space towards `posture`. One that loses the goal stays as it was."""
+        task = self._task
+        bounds = task.limits.lower, task.limits.upper
+        moved = task.null_space_motion.run(solutions, goal, bounds, posture)
+        ends = task.descent.run(moved, goal, bounds, THOROUGH)
+        return np.where((ends.cost < _CONVERGED_COST)[:, None], ends.q, solutions)
+
+    def _search_starts(self, seed: Array) -> Iterator[Array]:
+        """Yield batches of starts without end: the seed, halfway to the middle of the limits, that middle, random ones.
+
+        From the middle, the limits block the way to few goals.
+        """
         task = self._task
         yield seed[None]
-        middle = np.where(np.isnan(task.middle), seed, task.middle)
+        middle = np.where(np.isnan(task.middle_of_limits), seed, task.middle_of_limits)
         if task.distance(middle, seed) > NEAR_SEED:
             yield 0.5 * (seed + middle)[None]
             yield middle[None]
-        for first in itertools.count(0, _BATCH):
-            yield np.where(task.influence > 1e-9, task.scattered(seed, _BATCH, first), seed)
+        for first in itertools.count(0, _SEARCH_BATCH):
+            yield self._scattered(seed, _SEARCH_BATCH, first)
 
-    def search(self, question: Question, budget: int, has_bounds: bool = True) -> tuple[Ends, int]:
-        """Descend from the seed, and then from ever further away, until one meets the goal or the budget is spent.
+    def search(self, question: IKQuestion, max_iterations: int, has_bounds: bool = True) -> tuple[Array, int]:
+        """Descend from one batch of starts after another, until one meets the goal or the iterations are spent.
 
-        Returns that last batch of descents, or the best, and the number of steps spent.
+        Return the ends (k, n) of the batch that came nearest, and the number of iterations that were spent.
         """
-        task, exact, spent = self._task, question.settings.exact, 0
-        bounds = task.limits.walls if has_bounds else NO_BOUNDS
-        good_enough = min(exact.position / task.reach.size, exact.orientation) ** 2
-        best, least_cost = None, math.inf
-        for starts in self._starts(question.seed):
-            starts = starts[: 1 + (budget - spent) // 20]
-            most_steps = min(100, max((budget - spent) // len(starts), 1))
-            ends = task.descent.run(starts, question.goal, bounds, Effort(most_steps))
-            spent, cost = spent + int(sum(ends.steps.tolist())), min(ends.cost.tolist())
+        task, exact = self._task, question.settings.exact
+        bounds = task.limits.search_bounds if has_bounds else NO_BOUNDS
+        cost_of_a_solution = min(exact.position / task.reach.size, exact.orientation) ** 2
+        best: DescentResult | None = None
+        least_cost, spent = math.inf, 0
+        for batch in self._search_starts(question.seed):
+            remaining = max_iterations - spent
+            starts = batch[: 1 + remaining // _USEFUL_STEPS]
+            most_steps = min(_MOST_STEPS, max(remaining // len(starts), 1))
+            ends = task.descent.run(starts, question.goal, bounds, DescentOptions(most_steps))
+            spent += int(sum(ends.steps.tolist()))
+            cost = min(ends.cost.tolist())
             if best is None or cost < least_cost:
                 best, least_cost = ends, cost
-            if least_cost <= good_enough or spent >= budget or not len(question.seed):
+            if least_cost <= cost_of_a_solution or spent >= max_iterations or task.chain.size == 0:
                 break
         assert best is not None
-        return best, min(spent, budget)
-
-
-def near_seeds(task: Task, seeds: Array, goals: Array, settings: Settings, distance: float) -> Checked:
-    """For each seed (N, n), the configuration within `distance` of it that comes within the loose tolerances, if any.
-
-    The first try is well damped, so that the arm does not drift in a direction that hardly moves its tip.
-    """
-    descent, bounds = task.descent, task.around(seeds, distance)
-    effort = descent.effort_within(settings.loose, Effort(most_steps=12, patience=2.0))
-    gentle = effort._replace(least_damping=1e-4 * min(effort.position_weight, effort.orientation_weight) ** 2)
-    checked = task.check(descent.run(seeds, goals, bounds, gentle).q, seeds, goals)
-    # What is still far off after that is not near at all.
-    again = ~checked.meet(settings.loose) & (task.cost(checked) < 0.01 + 3.0 * settings.loose.orientation)
-    if again.any():
-        just_enough = (0.7 * settings.loose.orientation * effort.orientation_weight) ** 2
-        own_goals, own_bounds = np.broadcast_to(goals, (len(seeds), 12))[again], (bounds[0][again], bounds[1][again])
-        ends = descent.run(
-            checked.q[again],
-            own_goals,
-            own_bounds,
-            effort._replace(most_steps=40, patience=6.0, target_cost=just_enough),
-        )
-        for part, better in zip(checked, task.check(ends.q, seeds[again], own_goals)):
-            part[again] = better
-    return checked
+        return best.q, min(spent, max_iterations)

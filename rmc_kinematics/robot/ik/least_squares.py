@@ -1,46 +1,74 @@
-"""The damped least-squares step, as a formula. A matrix is a list of its columns."""
+"""One step of damped least squares within joint limits, as formulas. `descent.py` and `null_space.py` repeat it."""
 
 from ...compute.formula import Components, Math, Number
-from ..chain import dot
-from .residual import Matrix
+from ..chain import Columns, dot
+
+# The rows of a lower triangular matrix, each only as far as it is needed.
+_Triangle = list[list[Number]]
 
 
-def _gram(vectors: Matrix) -> Matrix:
-    """The lower triangle of their dot products."""
+def _gram_matrix(vectors: Columns) -> _Triangle:
+    """Return the lower triangle, with the diagonal, of the matrix of the vectors' dot products."""
     return [[dot(vector, other) for other in vectors[: index + 1]] for index, vector in enumerate(vectors)]
 
 
-def _solve_symmetric(m: Math, matrix: Matrix, right: Components, damping: Number) -> tuple[list[Number], Number]:
-    """x in (matrix + damping I) x = right, by the factors L D L^T. Also the least pivot, which is an entry of D."""
-    size = len(right)
-    lower: Matrix = [[] for _ in range(size)]
+def _solve_symmetric(m: Math, a: _Triangle, b: Components, damping: Number) -> tuple[list[Number], Number]:
+    """Solve (A + damping I) x = b, for a positive semidefinite A. Return x, and the least pivot or else 1.
+
+    The matrix is factored as L D L^T, where L has ones on its diagonal, and the diagonal D holds the pivots:
+
+        D_j = A_jj + damping - sum_k L_jk^2 D_k,    L_ij = (A_ij - sum_k L_ik L_jk D_k) / D_j,    over k < j.
+    """
+    size = len(b)
+    lower: _Triangle = [[] for _ in range(size)]
     pivots: list[Number] = []
-    for column in range(size):
-        row_of_ld = [entry * pivot for entry, pivot in zip(lower[column], pivots)]
+    for j in range(size):
+        row_of_ld = [entry * pivot for entry, pivot in zip(lower[j], pivots)]
         # No pivot is less than the damping, except by rounding.
-        pivots.append(m.largest(matrix[column][column] + damping - dot(lower[column], row_of_ld), damping))
-        for row in range(column + 1, size):
-            lower[row].append((matrix[row][column] - dot(lower[row], row_of_ld)) * (1.0 / pivots[column]))
-    # Forward substitution with L, and then back substitution with D L^T.
+        pivots.append(m.largest(a[j][j] + damping - dot(lower[j], row_of_ld), damping))
+        for i in range(j + 1, size):
+            lower[i].append((a[i][j] - dot(lower[i], row_of_ld)) * (1.0 / pivots[j]))
+    # Forward substitution solves L y = b. Back substitution then solves D L^T x = y, in the same list.
     x: list[Number] = []
-    for row in range(size):
-        x.append(right[row] - dot(lower[row], x))
-    for row in reversed(range(size)):
-        x[row] = x[row] * (1.0 / pivots[row]) - sum(lower[below][row] * x[below] for below in range(row + 1, size))
+    for i in range(size):
+        x.append(b[i] - dot(lower[i], x))
+    for i in reversed(range(size)):
+        x[i] = x[i] * (1.0 / pivots[i]) - sum(lower[k][i] * x[k] for k in range(i + 1, size))
     return x, m.smallest(*pivots, 1.0)
 
 
-def damped_step(m: Math, jacobian: Matrix, error: Components, damping: Number) -> tuple[list[Number], Number]:
-    """dq = (J^T J + damping I)^-1 J^T e, and the least pivot, which is about the square of J's least singular value.
+def damped_step(m: Math, jacobian: Columns, error: Components, damping: Number) -> tuple[list[Number], Number]:
+    """Return dq = (J^T J + damping I)^-1 J^T e, which minimises |J dq - e|^2 + damping |dq|^2, and the least pivot.
 
-    With redundant joints the same step is J^T (J J^T + damping I)^-1 e, whose matrix is smaller.
+    That pivot is about the square of J's least singular value, so it measures the distance from a singularity. With
+    more joints than equations, the same step is computed as J^T (J J^T + damping I)^-1 e, whose matrix is smaller.
     """
     if len(jacobian) <= len(error):
-        return _solve_symmetric(m, _gram(jacobian), [dot(column, error) for column in jacobian], damping)
+        return _solve_symmetric(m, _gram_matrix(jacobian), [dot(column, error) for column in jacobian], damping)
     rows = [list(row) for row in zip(*jacobian)]
-    multipliers, least_pivot = _solve_symmetric(m, _gram(rows), error, damping)
+    multipliers, least_pivot = _solve_symmetric(m, _gram_matrix(rows), error, damping)
     return [dot(column, multipliers) for column in jacobian], least_pivot
 
 
-def with_scaled_columns(jacobian: Matrix, factors: Components) -> Matrix:
-    return [[entry * factor for entry in column] for column, factor in zip(jacobian, factors)]
+def free_joints(m: Math, q: Components, direction: Components, lower: Components, upper: Components) -> list[Number]:
+    """Return 0 for each joint that is at a bound which `direction` would push it past, and 1 for every other."""
+    free = []
+    for value, change, low, high in zip(q, direction, lower, upper):
+        is_pushed_below = (value <= low) & (change < 0.0)
+        is_pushed_above = (value >= high) & (change > 0.0)
+        free.append(m.where(is_pushed_below | is_pushed_above, 0.0, 1.0))
+    return free
+
+
+def shortened(m: Math, step: Components, longest: float) -> list[Number]:
+    """Return the step, scaled down if need be so that no joint moves further than `longest`."""
+    share = longest / m.largest(*map(abs, step), longest)
+    return [change * share for change in step]
+
+
+def after_step(
+    m: Math, q: Components, step: Components, units: Components, lower: Components, upper: Components
+) -> list[Number]:
+    """Return q + step * units, clamped to the bounds."""
+    moved = (value + change * unit for value, change, unit in zip(q, step, units))
+    return [m.smallest(m.largest(value, low), high) for value, low, high in zip(moved, lower, upper)]

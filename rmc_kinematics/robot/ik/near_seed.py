@@ -1,73 +1,79 @@
-"""`max_distance`: keeping only the solutions in which no joint is far from the seed."""
+"""Look for an approximate answer beside the seed, where every exact one is far from it.
 
-from dataclasses import replace
+Near a singularity, a tiny change of the goal asks for a large motion of the joints. So the exact solution of a rounded
+goal can be half a turn away from an arm that is at the goal already. A configuration that is near the seed and within
+the loose tolerances is then the better answer.
+
+The numbers in this module are tuning values. They decide how hard the search tries, and every result is checked by FK.
+"""
 
 import numpy as np
 
 from ...compute.arrays import Array
-from . import choosing, explaining
-from .descent import THOROUGH
-from .question import Question
-from .result import IKResult
-from .task import Checked, Task
+from ...compute.formula import Number, Truth
+from .descent import THOROUGH, DescentOptions
+from .question import GOAL_SIZE, NEAR_SEED, IKQuestion, IKSettings, Tolerance
+from .task import Evaluated, Task
 
-_STARTS = 32
-
-
-def _distances(q: Array, seed: Array) -> Array:
-    return np.abs(q - seed).max(axis=-1, initial=0.0)
-
-
-def _searched_nearby(task: Task, question: Question, max_distance: float) -> Checked:
-    """Descents that stay within the distance, from the seed and from starts around it."""
-    lower = np.clip(question.wish - max_distance, task.limits.lower, task.limits.upper)
-    upper = np.clip(question.wish + max_distance, task.limits.lower, task.limits.upper)
-    starts = np.vstack([question.seed, np.random.default_rng(0).uniform(lower, upper, (_STARTS - 1, len(lower)))])
-    starts = np.where(task.influence > 1e-9, starts, question.seed)
-    effort = task.descent.effort_within(question.settings.loose, THOROUGH)
-    ends = task.descent.run(starts, question.goal, (lower, upper), effort).q
-    return task.check(ends, ends, question.goal)
+# The first descent is short. It is damped in directions where the Jacobian's singular value is below the root of this.
+_FIRST_DESCENT = DescentOptions(most_steps=12, patience=2.0)
+_FIRST_DAMPING = 1e-4
+# A second descent follows if the combined error is then below the first number plus this many orientation tolerances.
+_PROMISING_ERROR = 0.01
+_PROMISING_TOLERANCES = 3.0
+# It is longer and undamped, but stops as soon as the error is within a share of the tolerances.
+_SECOND_STEPS = 40
+_SECOND_PATIENCE = 6.0
+_SHARE_OF_TOLERANCE = 0.7
+# An exact solution within this many radians of the seed is near enough to make another exact one needless.
+_NEAR_ENOUGH = 3.0 * NEAR_SEED
 
 
-def within_distance(task: Task, question: Question, result: IKResult, max_distance: float) -> IKResult:
-    """`result` is the answer without that bound. A failure's `nearest` keeps to it too, if the limits allow."""
-    # `wish` is the seed as it was given, and not yet put within the limits.
-    seed, settings = question.wish, question.settings
-    is_near = _distances(result.solutions, seed) <= max_distance
-    if result.success and is_near.all():
-        return result
-    if is_near.any():
-        kept = task.check(result.solutions[is_near], result.solutions[is_near], question.goal)
-        message = f"{is_near.sum()} of {len(is_near)} solutions are within max_distance"
-        return explaining.solved(kept, message, "" if kept.meet(settings.exact)[0] else "the first is approximate")
+def descend_near_seeds(task: Task, seeds: Array, goals: Array, settings: IKSettings, distance: float) -> Evaluated:
+    """Try to bring each seed (N, n) within the loose tolerances of its goal, with no joint moving more than `distance`.
 
-    # A search for one solution of a redundant arm may have passed over a nearer one.
-    found = _searched_nearby(task, question, max_distance)
-    # Where the seed is past a limit, even the limit may be too far.
-    allowed = found.only(_distances(found.q, seed) <= max_distance * (1.0 + 1e-12))
-    for tolerance, caveat in ((settings.exact, ""), (settings.loose, explaining.BESIDE_THE_SEED)):
-        if allowed.meet(tolerance).any():
-            solutions = choosing.in_order(task, allowed.only(allowed.meet(tolerance)), question)
-            return explaining.solved(solutions.only([0]), "1 solution within max_distance", caveat)
+    Return one configuration for each seed, whether or not it gets there. The first descent is well damped, so that the
+    arm does not drift in a direction that hardly moves its tip.
+    """
+    loose = settings.loose
+    lower, upper = task.bounds_around(seeds, distance)
+    options = task.descent.weighted_by(loose, _FIRST_DESCENT)
+    lighter_weight = min(options.position_weight, options.orientation_weight)
+    damped = options._replace(least_damping=_FIRST_DAMPING * lighter_weight**2)
+    result = task.evaluate_in_limits(task.descent.run(seeds, goals, (lower, upper), damped).q, seeds, goals)
 
-    best = int(task.cost(found).argmin())
-    position_error, orientation_error = found.errors[best].tolist()
-    if result.success:
-        changes = np.abs(result.solutions[_distances(result.solutions, seed).argmin()] - seed)
-        joint = task.chain.names[int(changes.argmax())]
-        status, why = "too_far", f"the nearest solution that was found moves {joint} by {changes.max():.3g}"
-        why += f", and max_distance is {max_distance:g}"
-    else:
-        status, why = result.status, result.message.partition(". The nearest")[0]
-    message = f"{why}. The nearest configuration is off by {position_error:.3g} m and {orientation_error:.3g} rad"
-    none = result.solutions[:0]
-    return replace(
-        result,
-        success=False,
-        status=status,
-        message=message,
-        solutions=none,
-        nearest=found.q[best].copy(),
-        position_error=position_error,
-        orientation_error=orientation_error,
-    )
+    is_promising = task.combined_error(result) < _PROMISING_ERROR + _PROMISING_TOLERANCES * loose.orientation
+    again = ~result.within(loose) & is_promising
+    if again.any():
+        target_cost = (_SHARE_OF_TOLERANCE * loose.orientation * options.orientation_weight) ** 2
+        undamped = options._replace(most_steps=_SECOND_STEPS, patience=_SECOND_PATIENCE, target_cost=target_cost)
+        their_goals = np.broadcast_to(goals, (len(seeds), GOAL_SIZE))[again]
+        ends = task.descent.run(result.q[again], their_goals, (lower[again], upper[again]), undamped)
+        second = task.evaluate_in_limits(ends.q, seeds[again], their_goals)
+        result.q[again], result.clamped_by[again], result.errors[again] = second
+    return result
+
+
+def may_reach_goal_near_seed(task: Task, position_error: Number, orientation_error: Number, loose: Tolerance) -> Truth:
+    """Tell whether joints that stay near the seed could make up for its errors. It serves formulas too."""
+    change = task.error_change_near_seed
+    may_reach_position = position_error <= change.position + loose.position
+    return may_reach_position & (orientation_error <= change.orientation + loose.orientation)
+
+
+def answer_near_seed(task: Task, solutions: Array, question: IKQuestion) -> Evaluated | None:
+    """Return a configuration near the seed that is within the loose tolerances, if none of `solutions` is as near."""
+    settings = question.settings
+    distances = task.distance(solutions, question.seed)
+    if (distances <= NEAR_SEED).any():
+        return None
+    near = descend_near_seeds(task, question.seed[None], question.goal, settings, NEAR_SEED)
+    if near.within(settings.exact)[0]:
+        # It may be just one more point on a singular curve of solutions, of which a near enough one is known already.
+        return None if (distances <= _NEAR_ENOUGH).any() else near
+    if not near.within(settings.loose)[0]:
+        return None
+    # The damped descent can stop just short of an exact solution that is near the seed too.
+    ends = task.descent.run(near.q, question.goal, task.bounds_around(question.seed, NEAR_SEED), THOROUGH)
+    polished = task.evaluate_in_limits(ends.q, question.seed, question.goal)
+    return polished if polished.within(settings.exact)[0] else near

@@ -1,4 +1,4 @@
-"""What `Robot.ik` returns."""
+"""The result of `Robot.ik`."""
 
 from dataclasses import dataclass
 
@@ -10,9 +10,9 @@ class IKResult:
     """The answer of `Robot.ik`.
 
     `status` is `solved`, `out_of_reach`, `joint_limits`, `not_found` or `too_far`.
-    `solutions` is (k, n), nearest the seed
-    first, and empty on failure. `nearest` is the first solution, or else the closest that the arm was brought to
-    the goal within its limits. The two errors, in metres and radians, are those of `nearest`.
+    `solutions` is (k, n), nearest the seed first, and empty on failure. `nearest` is the first solution, or else the
+    closest that the arm was brought to the goal within its limits. The two errors, in metres and radians, are those of
+    `nearest`.
     """
 
     success: bool

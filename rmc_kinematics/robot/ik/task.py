@@ -1,4 +1,4 @@
-"""A chain with a mask: the tools that finding and choosing share."""
+"""An IK task is a chain with a mask. This module has what all steps of IK and of path planning need to know of it."""
 
 import math
 from functools import cached_property
@@ -12,117 +12,139 @@ from ...compute.function import Function
 from ..chain import Chain
 from .descent import Descent
 from .limits import Limits
-from .question import NEAR_SEED, Mask, Tolerance
+from .null_space import NullSpaceMotion
+from .question import GOAL_SIZE, NEAR_SEED, Mask, Tolerance
 from .reach import Reach
-from .residual import errors
+from .residual import ScaledResidual, errors
 
-_MOST_STARTS = 256
+# What holds at this many random configurations, each joint within this many radians of 0, is taken to hold nearly
+# everywhere. A random configuration is almost never singular.
+_SAMPLE_COUNT = 3
+_SAMPLE_RANGE = 2.0
+# An entry or a singular value of the scaled Jacobian below this is 0 but for rounding.
+_ZERO = 1e-9
 
 
-class Checked(NamedTuple):
-    """Configurations (k, n) within limits, how far each was `pushed` to get there, and their errors (k, 2) by FK."""
+class Evaluated(NamedTuple):
+    """Configurations `q` (k, n), with their position and orientation `errors` (k, 2) by forward kinematics.
+
+    `clamped_by` (k,) is the furthest that a joint of each was moved to bring it within its limits.
+    """
 
     q: Array
-    pushed: Array
+    clamped_by: Array
     errors: Array
 
-    def meet(self, tolerance: Tolerance) -> Flags:
+    def within(self, tolerance: Tolerance) -> Flags:
+        """Tell for each configuration whether both its errors are within the tolerance."""
         return (self.errors[:, 0] <= tolerance.position) & (self.errors[:, 1] <= tolerance.orientation)
 
-    def only(self, chosen: Flags | Indices | list[int]) -> "Checked":
-        return Checked(self.q[chosen], self.pushed[chosen], self.errors[chosen])
+    def select(self, chosen: Flags | Indices | list[int]) -> "Evaluated":
+        return Evaluated(self.q[chosen], self.clamped_by[chosen], self.errors[chosen])
 
-    def joined(self, other: "Checked") -> "Checked":
-        return Checked(*map(np.concatenate, zip(self, other)))
+    def followed_by(self, other: "Evaluated") -> "Evaluated":
+        return Evaluated(*map(np.concatenate, zip(self, other)))
 
 
 class Task:
+    """A chain whose end is to match the components of a goal that are in `mask`.
+
+    `units` (n,) is the motion of each joint that counts as one radian. For a prismatic joint, it is the arm's size.
+    """
+
     def __init__(self, chain: Chain, limits: Limits, reach: Reach, mask: Mask) -> None:
         self.chain, self.limits, self.reach, self.mask = chain, limits, reach, mask
-        self.descent = Descent(chain, mask, reach.size, limits.slides)
-        # For each joint, the motion that counts as one radian.
-        self.units = np.where(limits.slides, reach.size, 1.0)
+        self.residual = ScaledResidual(chain, mask, reach.size, limits.is_prismatic)
+        self.descent = Descent(self.residual)
+        self.units = np.array(self.residual.joint_units)
+
         n = chain.size
-        self._check = Function(self._check_formula, (2 * n + 12,), (n + 3,), is_folded=True)
-        self._errors = Function(lambda m, x: errors(m, chain, mask, x[:n], x[n:]), (n + 12,), (2,), is_folded=True)
-
-    def _check_formula(self, m: Math, given: Components) -> Components:
-        n = self.chain.size
-        placed, pushed = self.limits.place(m, given[:n], given[n : 2 * n])
-        return [*placed, pushed, *errors(m, self.chain, self.mask, placed, given[2 * n :])]
-
-    def check(self, q: Array, seeds: Array, goals: Array) -> Checked:
-        """Place configurations (k, n) within limits and near the seed, and measure them against the goal."""
-        n = self.chain.size
-        given = np.empty((len(q), 2 * n + 12))
-        given[:, :n], given[:, n : 2 * n], given[:, 2 * n :] = q, seeds, goals
-        result = self._check.of_rows(given)
-        return Checked(result[:, :n], result[:, n], result[:, n + 1 :])
-
-    def measure(self, q: Array, goals: Array) -> Checked:
-        """The errors of configurations (k, n) as they are, with no regard to limits."""
-        errors = self._errors.of_rows(np.hstack([q, np.broadcast_to(goals, (len(q), 12))]))
-        return Checked(q, np.zeros(len(q)), errors)
-
-    def meets_without_limits(self, q: Array, goal: Array, tolerance: Tolerance) -> Flags:
-        return self.measure(q, goal).meet(tolerance)
-
-    def cost(self, checked: Checked) -> Array:
-        return np.hypot(checked.errors[:, 0] / self.reach.size, checked.errors[:, 1])
-
-    def distance(self, q: Array, other: Array | float) -> Array:
-        """The most that any joint differs."""
-        return np.abs((q - other) / self.units).max(axis=-1, initial=0.0)
-
-    def around(self, seeds: Array, distance: float) -> tuple[Array, Array]:
-        """The bounds of what is within `distance` of the seeds, and within limits."""
-        spare = distance * self.units
-        return np.maximum(seeds - spare, self.limits.lower), np.minimum(seeds + spare, self.limits.upper)
+        # The two formulas below take the rows (q, goal) and (q, goal, seed).
+        self._q_part, self._goal_part, self._seed_part = slice(n), slice(n, n + GOAL_SIZE), slice(n + GOAL_SIZE, None)
+        self._errors = Function(self._errors_formula, (n + GOAL_SIZE,), (2,), is_folded=True)
+        self._clamped = Function(self._clamped_formula, (2 * n + GOAL_SIZE,), (n + 3,), is_folded=True)
 
     @cached_property
-    def reach_near_seed(self) -> Tolerance:
-        """The most that the errors can change while every joint stays near the seed."""
+    def null_space_motion(self) -> NullSpaceMotion:
+        return NullSpaceMotion(self.residual)
+
+    def _errors_formula(self, m: Math, row: Components) -> Components:
+        return errors(m, self.chain, self.mask, row[self._q_part], row[self._goal_part])
+
+    def _clamped_formula(self, m: Math, row: Components) -> Components:
+        """Return the fields of `Evaluated` one after the other: n joint values, `clamped_by`, and two errors."""
+        q, clamped_by = self.limits.wrap_and_clamp(m, row[self._q_part], row[self._seed_part])
+        return [*q, clamped_by, *errors(m, self.chain, self.mask, q, row[self._goal_part])]
+
+    def evaluate(self, q: Array, goals: Array) -> Evaluated:
+        """Measure configurations (k, n) against one goal, or one for each. Limits are ignored."""
+        rows = np.hstack([q, np.broadcast_to(goals, (len(q), GOAL_SIZE))])
+        return Evaluated(q, np.zeros(len(q)), self._errors.of_rows(rows))
+
+    def evaluate_in_limits(self, q: Array, seeds: Array, goals: Array) -> Evaluated:
+        """Bring configurations (k, n) within the limits, in the full turns nearest the seeds, and then measure them."""
+        n = self.chain.size
+        rows = np.empty((len(q), 2 * n + GOAL_SIZE))
+        rows[:, self._q_part], rows[:, self._goal_part], rows[:, self._seed_part] = q, goals, seeds
+        result = self._clamped.of_rows(rows)
+        return Evaluated(result[:, :n], result[:, n], result[:, n + 1 :])
+
+    def combined_error(self, evaluated: Evaluated) -> Array:
+        """Return sqrt((position error / size)^2 + orientation error^2) for each configuration."""
+        return np.hypot(evaluated.errors[:, 0] / self.reach.size, evaluated.errors[:, 1])
+
+    def distance(self, q: Array, other: Array | float) -> Array:
+        """Return the most that any joint differs between configurations (..., n), in `units`."""
+        return np.abs((q - other) / self.units).max(axis=-1, initial=0.0)
+
+    def bounds_around(self, seeds: Array, distance: float) -> tuple[Array, Array]:
+        """Return the lower and upper bounds of what is both within `distance` of the seeds and within the limits."""
+        change = distance * self.units
+        return np.maximum(seeds - change, self.limits.lower), np.minimum(seeds + change, self.limits.upper)
+
+    @cached_property
+    def error_change_near_seed(self) -> Tolerance:
+        """The most that the two errors can change while every joint stays near the seed.
+
+        The end turns by at most the sum of the joints' turns, and moves by at most that angle times the arm's length.
+        """
         turn = NEAR_SEED * sum(abs(step.multiplier) for step in self.chain.steps)
         return Tolerance(turn * (self.reach.size + self.reach.travel), turn)
 
     @cached_property
-    def middle(self) -> Array:
-        """Of each joint's limits. It is NaN for a joint that has none to keep away from, or that changes nothing."""
-        lower, upper = self.limits.walls
-        has_middle = np.isfinite(upper - lower) & (self.influence > 1e-9)
-        return 0.5 * (np.where(has_middle, lower, math.nan) + upper)
-
-    @cached_property
-    def _shares(self) -> Array:
-        return np.random.default_rng(0).random((_MOST_STARTS, self.chain.size))
-
-    def scattered(self, seed: Array, count: int, first: int = 0) -> Array:
-        """Starts all over the joints' ranges. They are the same on every call."""
-        is_open = self.limits.slides & np.isinf(self.limits.upper - self.limits.lower)
-        span = np.where(self.limits.slides & ~is_open, math.inf, np.where(is_open, 2.0 * self.units, math.tau))
-        lower, upper = np.maximum(self.limits.lower, seed - span), np.minimum(self.limits.upper, seed + span)
-        numbers = first + np.arange(count)
-        # Past the stored ones, they come again, shifted.
-        shares = (self._shares[numbers % _MOST_STARTS] + 0.381966 * (numbers // _MOST_STARTS)[:, None]) % 1.0
-        return lower + (upper - lower) * shares
-
-    @cached_property
     def _sample_jacobians(self) -> Array:
-        """(3, rows, n), each where the arm meets its goal."""
-        q = np.random.default_rng(0).uniform(-2.0, 2.0, (3, self.chain.size)) * self.units
-        goals = self.chain.pose.of(q)[:, :3].reshape(3, 12).tolist()
-        columns = [self.descent.weighted(FLOATS, *pair)[1] for pair in zip(q.tolist(), goals)]
-        return np.array(columns).reshape(3, self.chain.size, sum(self.mask)).transpose(0, 2, 1)
+        """The residual's Jacobians (samples, components in the mask, n) at random configurations, each at its goal."""
+        n = self.chain.size
+        samples = np.random.default_rng(0).uniform(-_SAMPLE_RANGE, _SAMPLE_RANGE, (_SAMPLE_COUNT, n)) * self.units
+        goals = self.chain.pose.of(samples)[:, :3].reshape(_SAMPLE_COUNT, GOAL_SIZE)
+        columns = [self.residual.linearise(FLOATS, q, goal)[1] for q, goal in zip(samples.tolist(), goals.tolist())]
+        return np.array(columns).reshape(_SAMPLE_COUNT, n, sum(self.mask)).transpose(0, 2, 1)
 
     @cached_property
-    def influence(self) -> Array:
-        """How much each joint changes what matters. The roll of a tool that is only to point changes nothing."""
+    def sensitivity(self) -> Array:
+        """How strongly each joint changes the components in the mask: the largest entry of its Jacobian column."""
         return np.abs(self._sample_jacobians).max(axis=(0, 1))
 
     @cached_property
-    def has_spare_joints(self) -> bool:
-        """Whether a goal has endlessly many solutions, leaving aside joints that change nothing at all."""
-        busy = self._sample_jacobians[:, :, self.influence > 1e-9]
-        if busy.shape[2] == 0 or busy.shape[2] > busy.shape[1]:
-            return busy.shape[2] > 0
-        return bool(np.linalg.svd(busy, compute_uv=False)[:, -1].max() < 1e-9)
+    def is_effective(self) -> Flags:
+        """Whether each joint changes those components at all. The roll of a tool that only has to point does not."""
+        return self.sensitivity > _ZERO
+
+    @cached_property
+    def is_redundant(self) -> bool:
+        """Whether a goal has infinitely many solutions: the columns of the effective joints are linearly dependent."""
+        jacobians = self._sample_jacobians[:, :, self.is_effective]
+        _, equations, joints = jacobians.shape
+        if joints == 0:
+            return False
+        if joints > equations:
+            return True
+        least_singular_values = np.linalg.svd(jacobians, compute_uv=False)[:, -1]
+        return bool(least_singular_values.max() < _ZERO)
+
+    @cached_property
+    def middle_of_limits(self) -> Array:
+        """The middle of each joint's range. It is NaN for a joint that has no search bounds, or is not effective."""
+        lower, upper = self.limits.search_bounds
+        has_middle = np.isfinite(upper - lower) & self.is_effective
+        return 0.5 * (np.where(has_middle, lower, math.nan) + upper)

@@ -1,10 +1,12 @@
-"""Paths and their timing.
+"""Paths of the tool, and their timing. Nothing here knows of collisions.
 
-`following.py` is `ik_path`: one configuration for each given pose. `cartesian.py` is `cartesian_path`, in three steps:
+`following.py` is `Robot.ik_path`: one configuration for each given pose.
 
-    tool_path.py   the tool's path: straight lines, with their bends rounded
+`cartesian.py` is `Robot.cartesian_path`. It reads its options by `request.py`, and then takes three steps:
+
+    tool_path.py   the tool's path: straight lines, whose bends `blending.py` rounds
     joint_path.py  the joints' path along it, in steps that are short wherever the joints move fast
     timing.py      the quickest motion along that, within the joints' speeds and accelerations
 
-`obstacles.py` says why a path of either kind cannot start or go on.
+Both use `damping.py` to pass a singularity smoothly, and `stop_reasons.py` to say why a path cannot start or go on.
 """

@@ -1,4 +1,4 @@
-"""Steps that use the tolerances to keep a motion smooth near a singularity.
+"""Damped steps, which use up the tolerances to keep a motion smooth near a singularity.
 
 Along a singular value s of the Jacobian, an error e in a pose asks for a joint motion of e / s. Near a singularity that
 turns the rounding of the poses into shaking. A few damped steps, each e s / (s^2 + d^2), reach the pose wherever s is
@@ -7,17 +7,18 @@ well above the damping d, and leave the joints nearly alone where it is not.
 
 import math
 
-from ..ik.descent import Effort
+from ..ik.descent import DescentOptions
 from ..ik.question import Tolerance
 from ..ik.task import Task
 
-# For a wrist, this is about the angle in radians from its singularity within which the damping acts.
+# This is d. For a wrist, it is about the angle in radians from the singularity within which the damping acts.
 _DAMPING = 0.15
-_STEPS = 6
+# The number of steps does not depend on their progress, so that the result changes smoothly with the pose.
+_FIXED_STEPS = DescentOptions(most_steps=6, patience=math.inf)
 
 
-def damped_effort(task: Task, tolerance: Tolerance) -> Effort:
-    """The number of steps is fixed, so that the result changes smoothly with the pose."""
-    effort = task.descent.effort_within(tolerance, Effort(most_steps=_STEPS, patience=math.inf))
-    lighter_weight = min(effort.position_weight, effort.orientation_weight)
-    return effort._replace(least_damping=(_DAMPING * lighter_weight) ** 2)
+def damped_options(task: Task, tolerance: Tolerance) -> DescentOptions:
+    """Return the options for such a descent. The damping is scaled with the weights, as the singular values are."""
+    options = task.descent.weighted_by(tolerance, _FIXED_STEPS)
+    lighter_weight = min(options.position_weight, options.orientation_weight)
+    return options._replace(least_damping=(_DAMPING * lighter_weight) ** 2)

@@ -1,4 +1,7 @@
-"""Following a sequence of poses on one branch, and stopping before anything that would make a real arm jump."""
+"""`Robot.ik_path`: follow a sequence of poses on one branch, and stop before anything that would make a real arm jump.
+
+Each configuration comes from a descent that starts at the one before, and that may move each joint only a little.
+"""
 
 from dataclasses import dataclass
 
@@ -9,24 +12,27 @@ from ...compute.arrays import Array, require
 from ...errors import KinematicsError
 from ...spatial.quaternions import angle_between
 from ..ik.descent import THOROUGH
-from ..ik.finding import near_seeds
-from ..ik.question import NEAR_SEED, Settings
-from ..ik.solver import Solver, check_configuration
-from ..ik.task import Checked, Task
+from ..ik.near_seed import descend_near_seeds
+from ..ik.question import GOAL_SIZE, NEAR_SEED, IKSettings, check_configuration
+from ..ik.solver import FrameSolver
+from ..ik.task import Evaluated, Task
 from ..tree import MAX_VALUE
-from .damping import damped_effort
-from .obstacles import NEAR_A_SINGULARITY, obstacle_at_seed, obstacle_before
+from .damping import damped_options
+from .stop_reasons import why_it_cannot_go_on, why_it_cannot_start
 
 MAX_POSES = 100_000
-# Unless the caller says otherwise, it is a jump if a joint moves further than this from one pose to the next...
+# Unless the caller says otherwise, a joint jumps if it moves more than this many radians from one pose to the next.
 LONGEST_STEP = 0.5
-# ... or further than this, and that many times as far as the tool does.
-_HARMLESS_STEP, _MOST_GEARING = NEAR_SEED, 20.0
-# In one step, redundant joints move at most this many times as far as the pose alone would move any joint.
-_SETTLING_PACE = 2.0
+# It also jumps if it moves more than this many times as far as the tool does, unless that step is harmlessly short.
+_GREATEST_STEP_RATIO = 20.0
+_HARMLESS_STEP = NEAR_SEED
+# In one step, null-space motion moves a joint at most this many times as far as the pose alone moves any joint.
+_NULL_SPACE_STEP_RATIO = 2.0
 # Joints whose steps change by less than this many radians from one pose to the next do not shake.
-_CALM = 1e-3
-# A seed whose errors are below this, in radians and as a share of the arm's size, is at its pose.
+_NEGLIGIBLE_SHAKING = 1e-3
+# A damped path is only approximate. It is worth that if it has less than this share of the exact path's shaking.
+_WORTHWHILE_SHAKING = 0.5
+# A seed whose combined error is below this is at its pose.
 _AT_THE_POSE = 0.01
 
 
@@ -46,118 +52,145 @@ class IKPath:
         return self.success
 
 
-class _Follower:
-    """Steps from pose to pose. `is_damped` trades exactness for smoothness, as damping.py explains."""
+class _PoseStepper:
+    """Steps from one pose to the next. `is_damped` trades exactness for smoothness, as `damping.py` explains."""
 
-    def __init__(self, task: Task, rest: Array, settings: Settings, is_damped: bool) -> None:
+    def __init__(self, task: Task, rest: Array, settings: IKSettings, is_damped: bool) -> None:
         self._task, self._rest, self._settings = task, rest, settings
-        self._damped = damped_effort(task, settings.loose) if is_damped else None
+        self._damped_options = damped_options(task, settings.loose) if is_damped else None
 
-    def _descend(self, q: Array, goal: Array, bounds: tuple[Array, Array]) -> Checked:
-        task, exact = self._task, self._settings.exact
-        checked = task.check(task.descent.run(q[None], goal, bounds, THOROUGH).q, q, goal)
-        if not checked.meet(exact)[0]:
-            effort = task.descent.effort_within(self._settings.loose)
-            checked = task.check(task.descent.run(checked.q, goal, bounds, effort).q, q, goal)
-        return checked
+    def _descend(self, q: Array, goal: Array, bounds: tuple[Array, Array]) -> Evaluated:
+        """Descend from `q`. If the goal cannot be met exactly, go on to the compromise that suits the tolerances."""
+        task = self._task
+        reached = task.evaluate_in_limits(task.descent.run(q[None], goal, bounds, THOROUGH).q, q, goal)
+        if reached.within(self._settings.exact)[0]:
+            return reached
+        weighted = task.descent.weighted_by(self._settings.loose)
+        return task.evaluate_in_limits(task.descent.run(reached.q, goal, bounds, weighted).q, q, goal)
 
-    def _step(self, q: Array, goal: Array, longest: float) -> Array | None:
-        """The next configuration, by the same rule of tolerances as `ik`, or None if there is none within `longest`."""
-        task, settings, bounds = self._task, self._settings, self._task.around(q, longest)
-        if self._damped:
-            reached = task.check(task.descent.run(q[None], goal, bounds, self._damped).q, q, goal)
-            if reached.meet(settings.loose)[0] and not reached.meet(settings.exact)[0]:
-                return reached.q[0]
+    def _towards_rest(self, q: Array, goal: Array, distance: float, bounds: tuple[Array, Array]) -> Array:
+        """Move a solution in the null space towards the rest posture, by at most `distance` and within `bounds`."""
+        lower, upper = self._task.bounds_around(q, distance)
+        narrower_bounds = np.maximum(lower, bounds[0]), np.minimum(upper, bounds[1])
+        moved = self._task.null_space_motion.run(q[None], goal, narrower_bounds, self._rest)
+        corrected = self._descend(moved[0], goal, bounds)
+        return corrected.q[0] if corrected.within(self._settings.exact)[0] else q
+
+    def step(self, q: Array, goal: Array, longest: float) -> Array | None:
+        """Return the configuration that follows `q`, or None if there is none within `longest` radians of it.
+
+        As in `ik`, it is exact wherever it can be, but an approximate one near `q` is better than an exact one far off.
+        """
+        task, exact, loose = self._task, self._settings.exact, self._settings.loose
+        bounds = task.bounds_around(q, longest)
+        if self._damped_options:
+            damped = task.evaluate_in_limits(task.descent.run(q[None], goal, bounds, self._damped_options).q, q, goal)
+            if damped.within(loose)[0] and not damped.within(exact)[0]:
+                return damped.q[0]
+
         reached = self._descend(q, goal, bounds)
-        if not (reached.meet(settings.exact)[0] and task.distance(reached.q[0], q) <= NEAR_SEED):
-            near = near_seeds(task, q[None], goal, settings, min(NEAR_SEED, longest))
-            reached = near if near.meet(settings.loose)[0] else reached
-        if not reached.meet(settings.loose)[0]:
-            return None
-        if task.has_spare_joints and reached.meet(settings.exact)[0]:
-            return self._settled(reached.q[0], goal, _SETTLING_PACE * float(task.distance(reached.q[0], q)), bounds)
+        is_exact_and_near = reached.within(exact)[0] and task.distance(reached.q[0], q) <= NEAR_SEED
+        if not is_exact_and_near:
+            near = descend_near_seeds(task, q[None], goal, self._settings, min(NEAR_SEED, longest))
+            if near.within(loose)[0]:
+                reached = near
+            elif not reached.within(loose)[0]:
+                return None
+        if task.is_redundant and reached.within(exact)[0]:
+            distance = _NULL_SPACE_STEP_RATIO * float(task.distance(reached.q[0], q))
+            return self._towards_rest(reached.q[0], goal, distance, bounds)
         return reached.q[0]
 
-    def _settled(self, q: Array, goal: Array, pace: float, bounds: tuple[Array, Array]) -> Array:
-        lower, upper = self._task.around(q, pace)
-        moved = self._task.descent.settle(
-            q[None], goal, (np.maximum(lower, bounds[0]), np.minimum(upper, bounds[1])), self._rest
-        )
-        settled = self._descend(moved[0], goal, bounds)
-        return settled.q[0] if settled.meet(self._settings.exact)[0] else q
 
-    def follow(self, q: Array, goals: Array, longest_steps: list[float]) -> Array:
-        """The configurations for as many of the goals as can be reached in turn."""
-        reached, within_limits = np.empty((len(goals), len(q))), self._task
-        if not within_limits.limits.contain(q):
-            limits = within_limits.limits.widened_to(q)
-            self._task = Task(within_limits.chain, limits, within_limits.reach, within_limits.mask)
-        for index, (goal, longest) in enumerate(zip(goals, longest_steps)):
-            # A seed may be just past a limit. Once the arm is back inside, it stays there.
-            if self._task is not within_limits and within_limits.limits.contain(q):
-                self._task = within_limits
-            following = self._step(q, goal, longest)
-            if following is None:
-                return reached[:index]
-            reached[index] = q = following
-        return reached
+def _follow(
+    task: Task,
+    seed: Array,
+    rest: Array,
+    goals: Array,
+    longest_steps: list[float],
+    settings: IKSettings,
+    is_damped: bool,
+) -> Array:
+    """Return the configurations (k, n) for as many of the goals as can be reached in turn."""
+    stepper = stepper_in_limits = _PoseStepper(task, rest, settings, is_damped)
+    # A seed may be just past a limit. The limit is moved out to it until the arm is back inside, where it then stays.
+    if not task.limits.contain(seed):
+        widened = Task(task.chain, task.limits.widened_to(seed), task.reach, task.mask)
+        stepper = _PoseStepper(widened, rest, settings, is_damped)
+    path, q = np.empty((len(goals), len(seed))), seed
+    for index, (goal, longest) in enumerate(zip(goals, longest_steps)):
+        if stepper is not stepper_in_limits and task.limits.contain(q):
+            stepper = stepper_in_limits
+        next_q = stepper.step(q, goal, longest)
+        if next_q is None:
+            return path[:index]
+        path[index] = q = next_q
+    return path
 
 
 def _longest_steps(poses: Array, size: float) -> list[float]:
-    travel = np.linalg.norm(np.diff(poses[:, :3, 3], axis=0), axis=1) / size
-    motion = travel + angle_between(poses[:-1, :3, :3], poses[1:, :3, :3])
-    return [LONGEST_STEP, *np.clip(_MOST_GEARING * motion, _HARMLESS_STEP, LONGEST_STEP).tolist()]
+    """Return how far a joint may move on the way to each pose. The tool's motion is distance / size + angle."""
+    distances = np.linalg.norm(np.diff(poses[:, :3, 3], axis=0), axis=1)
+    tool_motion = distances / size + angle_between(poses[:-1, :3, :3], poses[1:, :3, :3])
+    return [LONGEST_STEP, *np.clip(_GREATEST_STEP_RATIO * tool_motion, _HARMLESS_STEP, LONGEST_STEP).tolist()]
 
 
 def _shaking(task: Task, seed: Array, path: Array) -> float:
-    """The most that a joint's step differs from the one before."""
-    return float(task.distance(np.diff(np.vstack([seed, path]), n=2, axis=0), 0.0).max(initial=0.0))
+    """Return the largest second difference |q_(i+1) - 2 q_i + q_(i-1)| of any joint."""
+    second_differences = np.diff(np.vstack([seed, path]), n=2, axis=0)
+    return float(task.distance(second_differences, 0.0).max(initial=0.0))
 
 
 def _smoothest_path(
-    task: Task, seed: Array, rest: Array, goals: Array, longest_steps: list[float], settings: Settings
+    task: Task, seed: Array, rest: Array, goals: Array, longest_steps: list[float], settings: IKSettings
 ) -> Array:
-    """The exact path, unless damped steps get further, or get as far with less than half the shaking."""
-    exact = _Follower(task, rest, settings, is_damped=False).follow(seed, goals, longest_steps)
+    """Return the exact path. If that shakes, return the damped one if it gets further, or as far and more smoothly."""
+    exact = _follow(task, seed, rest, goals, longest_steps, settings, is_damped=False)
     shaking = _shaking(task, seed, exact)
-    if shaking < _CALM:
+    if shaking < _NEGLIGIBLE_SHAKING:
         return exact
-    damped = _Follower(task, rest, settings, is_damped=True).follow(seed, goals, longest_steps)
-    is_smoother = len(damped) == len(exact) and _shaking(task, seed, damped) < 0.5 * shaking
-    return damped if is_smoother or len(damped) > len(exact) else exact
+    damped = _follow(task, seed, rest, goals, longest_steps, settings, is_damped=True)
+    gets_further = len(damped) > len(exact)
+    is_smoother = len(damped) == len(exact) and _shaking(task, seed, damped) < _WORTHWHILE_SHAKING * shaking
+    return damped if gets_further or is_smoother else exact
 
 
 def follow_path(
-    solver: Solver, poses: ArrayLike, seed: Array, rest: Array | None, max_step: float | None, settings: Settings
+    frame_solver: FrameSolver,
+    poses: ArrayLike,
+    seed: Array,
+    rest: Array | None,
+    max_step: float | None,
+    settings: IKSettings,
 ) -> IKPath:
-    checked = solver.goals(poses)
+    """Answer `Robot.ik_path`. `seed`, `rest` and the result have all the robot's joints."""
+    checked = frame_solver.read_poses(poses)
     if checked.ndim != 3 or len(checked) > MAX_POSES:
         raise KinematicsError(f"a path is up to {MAX_POSES} poses, of shape (N, 4, 4), not {checked.shape}")
     require(np.abs(checked[:, :3, 3]).sum(axis=-1) <= MAX_VALUE, "the pose", f"is more than {MAX_VALUE:g} m away")
-    goals, method = checked.reshape(-1, 16)[:, :12], solver.method(settings.mask)
-    task, start = method.task, solver.own(check_configuration(seed, "the seed"))
-    own_rest = start if rest is None else solver.own(check_configuration(rest, "rest"))
-    if obstacle := obstacle_at_seed(task, start):
-        return IKPath(
-            False,
-            obstacle.status,
-            f"stopped before pose 0 of {len(goals)}: {obstacle.reason}",
-            np.empty((0, len(seed))),
-        )
+    goals = checked.reshape(-1, 16)[:, :GOAL_SIZE]
+    solver = frame_solver.for_mask(settings.mask)
+    task = solver.task
+    start = frame_solver.chain_joints(check_configuration(seed, "the seed"))
+    chain_rest = start if rest is None else frame_solver.chain_joints(check_configuration(rest, "rest"))
+    if reason := why_it_cannot_start(task, start):
+        message = f"stopped before pose 0 of {len(goals)}: {reason.text}"
+        return IKPath(False, reason.status, message, np.empty((0, len(seed))))
 
     longest_steps = [max_step] * len(goals) if max_step else _longest_steps(checked, task.reach.size)
-    reached = _smoothest_path(task, start, own_rest, goals, longest_steps, settings)
-    count, q = len(reached), solver.with_other_joints(reached, seed)
+    path = _smoothest_path(task, start, chain_rest, goals, longest_steps, settings)
+    count, q = len(path), frame_solver.robot_joints(path, seed)
     if count == len(goals):
-        approximate = np.count_nonzero(~task.measure(reached, goals).meet(settings.exact))
+        approximate = np.count_nonzero(~task.evaluate(path, goals).within(settings.exact))
         caveat = f"; {approximate} of them are approximate" if approximate else ""
         return IKPath(True, "solved", f"followed all {count} poses{caveat}", q)
 
-    status, reason = obstacle_before(
-        method, reached[-1] if count else start, goals[count], longest_steps[count], settings
-    )
-    if status == "jump" and count == 0 and task.cost(task.measure(start[None], goals[0]))[0] > _AT_THE_POSE:
-        reason += ". The seed must be near the first pose: get one from ik"
-    elif reason.endswith(NEAR_A_SINGULARITY):
-        reason += ", or its poses are too far apart"
-    return IKPath(False, status, f"stopped before pose {count} of {len(goals)}: {reason}", q)
+    last = path[-1] if count else start
+    reason = why_it_cannot_go_on(solver, last, goals[count], longest_steps[count], settings)
+    message = f"stopped before pose {count} of {len(goals)}: {reason.text}"
+    jumps_at_once = reason.status == "jump" and count == 0
+    if jumps_at_once and task.combined_error(task.evaluate(start[None], goals[0]))[0] > _AT_THE_POSE:
+        message += ". The seed must be near the first pose: get one from ik"
+    elif reason.is_near_singularity:
+        message += ", or its poses are too far apart"
+    return IKPath(False, reason.status, message, q)

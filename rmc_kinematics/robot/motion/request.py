@@ -1,4 +1,4 @@
-"""How a path is to be timed and blended, checked and with its defaults filled in."""
+"""Check the options of `Robot.cartesian_path` that say how a path is timed and blended, and fill in their defaults."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -13,17 +13,22 @@ from ...errors import KinematicsError, listed, quoted
 from ..joint_values import JointValues, check_joint_name
 from ..tree import Tree
 
+# A duration in seconds outside this range is refused as a mistake, and so is a blend of more metres than this.
 SHORTEST_DURATION, LONGEST_DURATION = 0.001, 3600.0
+_GREATEST_BLEND = 1000.0
 # Unless told otherwise, a joint may reach its top speed in this many seconds.
 SECONDS_TO_TOP_SPEED = 0.5
 # No real limit lies outside this range, and within it the timing's squares and products stay finite.
 _LEAST_LIMIT, _GREATEST_LIMIT = 1e-9, 1e9
-_GREATEST_BLEND = 1000.0
 
 
 @dataclass(frozen=True, eq=False)
 class PathRequest:
-    """The limits are (n,), and infinite where there is none. `duration` is None for a motion as quick as they allow."""
+    """The checked options of a timed motion.
+
+    The two limits are (n,), and infinite where there is none. `duration` is in seconds, or None for a motion as quick
+    as they allow. `blend` is how far in metres the tool may leave the lines. The result has at most `most_points`.
+    """
 
     duration: float | None
     max_velocity: Array
@@ -32,12 +37,12 @@ class PathRequest:
     most_points: int = 100_000
 
     def for_joints(self, pick: Callable[[Array], Array]) -> "PathRequest":
-        """With only the limits that `pick` takes from an array (n,)."""
+        """Return the request with only the limits that `pick` takes from an array (n,)."""
         return replace(self, max_velocity=pick(self.max_velocity), max_acceleration=pick(self.max_acceleration))
 
 
 def _speed_limits(tree: Tree) -> Array:
-    """Of the independent joints. A joint is also too fast if one that mimics it would be."""
+    """Return the top speeds (n,). A mimic joint limits its source too, to its own top speed over |multiplier|."""
     limits = {joint.name: joint.velocity for joint in tree.independent}
     for name, drive in tree.drive.items():
         if drive.multiplier:
@@ -46,7 +51,7 @@ def _speed_limits(tree: Tree) -> Array:
 
 
 def _read_limits(tree: Tree, given: JointValues | None, defaults: Array, what: str) -> Array:
-    """From one number, one for each joint, or a mapping in which a joint that is left out keeps its default."""
+    """Return limits (n,) from one number, one for each joint, or a mapping in which other joints keep their default."""
     names = [joint.name for joint in tree.independent]
     if isinstance(given, Mapping):
         for name in given:
@@ -73,6 +78,7 @@ def read_request(
     max_acceleration: JointValues | None,
     blend: float,
 ) -> PathRequest:
+    """Check a caller's options, which are those of `Robot.cartesian_path`."""
     if duration is not None and not _is_number_in(duration, SHORTEST_DURATION, LONGEST_DURATION):
         allowed = f"from {SHORTEST_DURATION:g} to {LONGEST_DURATION:g} seconds"
         raise KinematicsError(f"the duration must be {allowed}, not {quoted(duration)}")

@@ -1,0 +1,177 @@
+"""Answer one IK question for one task: find candidates, choose the solutions, and explain the result."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...compute.arrays import Array
+from . import choosing, explaining
+from .closed_form.solver import ClosedForm
+from .descent import TO_LOCAL_MINIMUM
+from .finding import CLOSED_FORM, SEARCH, Finder, IKCandidates
+from .near_seed import answer_near_seed, may_reach_goal_near_seed
+from .question import IKQuestion, IKSettings
+from .quick import QuickIK
+from .result import IKResult
+from .task import Evaluated, Task
+
+# Once it is certain, or all but, that there is no solution, a search only serves to report the nearest configuration.
+# It then gets at most this many iterations.
+_ITERATIONS_FOR_NEAREST = 300
+# A search that ignores the limits only serves to word a failure. It gets the iterations divided by this.
+_DIVISOR_WITHOUT_LIMITS = 10
+
+
+class TaskSolver:
+    """The solver for one chain under one mask. Configurations hold only the joints of that chain."""
+
+    def __init__(self, task: Task, closed_form: ClosedForm | None) -> None:
+        self.task, self.finder = task, Finder(task, closed_form)
+
+    @cached_property
+    def quick(self) -> QuickIK | None:
+        """The fast route, if the task has a closed form that can be recorded."""
+        closed_form = self.finder.closed_form
+        return QuickIK(self.task, closed_form) if closed_form and closed_form.can_be_recorded else None
+
+    def question(
+        self, goal: ArrayLike, given_seed: ArrayLike, has_seed: bool, rest: Array | None, settings: IKSettings
+    ) -> IKQuestion:
+        limits, given = self.task.limits, np.asarray(given_seed, float)
+        clamped = np.minimum(np.maximum(given, limits.lower), limits.upper)
+        return IKQuestion(np.asarray(goal), given, clamped, has_seed, rest, settings)
+
+    def solve(
+        self, goal: list[float], seed: list[float], has_seed: bool, rest: Array | None, settings: IKSettings
+    ) -> IKResult:
+        """Answer by the fast route if it settles the goal, and else by the general one.
+
+        The arguments are plain lists, and the fast route makes no `IKQuestion`, which would cost several arrays.
+        """
+        if self.quick:
+            verdict, branches = self.quick.solve(goal, seed, settings)
+            count = int(verdict.solution_count)
+            is_settled = count and verdict.is_regular
+            solutions = branches[:count]
+            if is_settled and has_seed and verdict.may_be_near_seed:
+                question = self.question(goal, seed, has_seed, rest, settings)
+                is_settled = answer_near_seed(self.task, solutions, question) is None
+            if is_settled:
+                message, nearest = explaining.count_message(count, CLOSED_FORM), solutions[0].copy()
+                return IKResult(
+                    True, "solved", message, solutions, nearest, verdict.position_error, verdict.orientation_error
+                )
+        return self.solve_in_general(self.question(goal, seed, has_seed, rest, settings))
+
+    def solve_in_general(self, question: IKQuestion) -> IKResult:
+        """Answer any question: at a singularity, at a limit, out of reach, or for an arm with no closed form."""
+        task, settings, method = self.task, question.settings, self.finder.method
+
+        # Find the exact solutions. `tried` gathers every configuration that was evaluated on the way.
+        candidates, iterations = None, 0
+        if method == SEARCH:
+            tried, iterations = self._search(question, None)
+        else:
+            candidates = self.finder.all_solutions(question)
+            tried = choosing.in_limits(task, candidates, question)
+        solutions = choosing.within_tolerance(task, tried, question, settings.exact)
+        if candidates is not None and not len(solutions.q):
+            searched, iterations = self._search(question, candidates)
+            tried = tried.followed_by(searched)
+            solutions = choosing.within_tolerance(task, searched, question, settings.exact)
+
+        # A seed that is at the goal is a solution as it stands. With no solution, settle for an approximate one.
+        seed = task.evaluate_in_limits(question.seed[None], question.seed, question.goal)
+        position_error, orientation_error = seed.errors[0].tolist()
+        caveat = ""
+        if choosing.is_at_goal(position_error, orientation_error, settings.exact):
+            solutions = seed.followed_by(solutions)
+        elif not len(solutions.q):
+            tried = tried.followed_by(self._local_minimum(tried, question))
+            solutions, caveat = self._exact_or_approximate(tried, question)
+        solutions = choosing.distinct_and_sorted(task, solutions, question)
+
+        # An answer near the seed comes first, if every solution is far from it.
+        if question.has_seed and may_reach_goal_near_seed(task, position_error, orientation_error, settings.loose):
+            near = answer_near_seed(task, solutions.q, question)
+            if near is not None:
+                if not caveat and not near.within(settings.exact)[0]:
+                    caveat = explaining.EXACT_ONES_ARE_FAR
+                solutions = near.followed_by(solutions)
+
+        if not len(solutions.q):
+            return self._failure(question, tried, candidates, iterations)
+        if method == SEARCH:
+            solutions = self._one_solution(solutions, question)
+        return explaining.success(solutions, explaining.count_message(len(solutions.q), method, iterations), caveat)
+
+    def _is_none_missed(self, question: IKQuestion, candidates: IKCandidates | None) -> bool:
+        """Tell whether it is proved that there is no solution besides the candidates."""
+        task = self.task
+        if task.chain.size == 0 or (candidates is not None and candidates.is_complete):
+            return True
+        return task.reach.excludes(question.goal, task.mask, question.settings.exact)
+
+    def _search(self, question: IKQuestion, candidates: IKCandidates | None) -> tuple[Evaluated, int]:
+        """Search within the limits, and return the ends and the iterations spent. Failed candidates are refined too."""
+        task, max_iterations = self.task, question.settings.max_iterations
+        are_all_regular = candidates is not None and not candidates.is_inexact.any()
+        if are_all_regular or self._is_none_missed(question, candidates):
+            max_iterations = min(max_iterations, _ITERATIONS_FOR_NEAREST)
+        ends, iterations = self.finder.search(question, max_iterations)
+        found = task.evaluate_in_limits(ends, question.seed, question.goal)
+        if candidates is not None:
+            in_limits = task.evaluate_in_limits(candidates.q, question.seed, question.goal)
+            found = found.followed_by(choosing.refined(task, in_limits.q, question))
+        return found, iterations
+
+    def _local_minimum(self, tried: Evaluated, question: IKQuestion) -> Evaluated:
+        """Descend from the best configuration so far, for as long as the error falls at all."""
+        most_steps = min(TO_LOCAL_MINIMUM.most_steps, question.settings.max_iterations)
+        best = tried.q[[self.task.combined_error(tried).argmin()]]
+        return choosing.refined(self.task, best, question, TO_LOCAL_MINIMUM._replace(most_steps=most_steps))
+
+    def _exact_or_approximate(self, tried: Evaluated, question: IKQuestion) -> tuple[Evaluated, str]:
+        """Return the exact solutions among `tried`, or else the approximate ones, if any, with the caveat for those."""
+        exact = choosing.within_tolerance(self.task, tried, question, question.settings.exact)
+        if len(exact.q):
+            return exact, ""
+        return choosing.approximate_solutions(self.task, tried, question), explaining.NONE_IS_EXACT
+
+    def _one_solution(self, solutions: Evaluated, question: IKQuestion) -> Evaluated:
+        """Return a redundant arm's first solution, moved in the null space towards the rest posture if there is one."""
+        first = solutions.select([0]) if len(solutions.q) > 1 else solutions
+        if question.rest is None:
+            return first
+        q = self.finder.moved_towards(question.rest, first.q, question.goal)
+        moved = self.task.evaluate_in_limits(q, q, question.goal)
+        return moved if moved.within(question.settings.exact)[0] else first
+
+    def _blocking_joints(self, unlimited: Array, question: IKQuestion) -> list[str]:
+        """Among configurations (k, n), take the solution that is least past the limits. Name the joints that are."""
+        task = self.task
+        solutions = unlimited[task.evaluate(unlimited, question.goal).within(question.settings.loose)]
+        if not len(solutions):
+            return []
+        in_limits = task.evaluate_in_limits(solutions, question.seed, question.goal)
+        closest = in_limits.clamped_by.argmin()
+        return explaining.clamped_joints(task, solutions[closest], in_limits.q[closest])
+
+    def _failure(
+        self, question: IKQuestion, tried: Evaluated, candidates: IKCandidates | None, iterations: int
+    ) -> IKResult:
+        """Return the result for no solution. To tell whether the limits are to blame, look for one outside them."""
+        task = self.task
+        is_certain = self._is_none_missed(question, candidates)
+        nearest = tried.select([int(task.combined_error(tried).argmin())])
+        if candidates is not None:
+            blocking = self._blocking_joints(candidates.q, question)
+        elif is_certain:
+            blocking = []
+        else:
+            max_iterations = max(question.settings.max_iterations // _DIVISOR_WITHOUT_LIMITS, 1)
+            ends, _ = self.finder.search(replace(question, seed=nearest.q[0]), max_iterations, has_bounds=False)
+            blocking = self._blocking_joints(ends, question)
+        return explaining.diagnosed_failure(task, question, nearest, blocking, is_certain, iterations)
