@@ -1,7 +1,16 @@
-"""A formula is written once, over the components of one item: `formula(m, components) -> components`.
+"""Define what a formula is, and run one in Python: on floats for one item, or on numpy arrays for a batch.
 
-It uses operators, and gets its few functions from `m`. So the same text runs on Python floats for one value, on numpy
-arrays for a batch, and on placeholders to be recorded. It cannot branch on a value, except through `m`.
+A formula maps the scalar components of one item to those of its result. It uses operators, and takes every other
+function from its first argument `m`, much as other code takes them from `math` or `np`:
+
+    def unit_vector(m: Math, vector: Components) -> Components:
+        length = m.length(*vector)
+        m.require(length > 0.0, "has zero length")
+        return [component / length for component in vector]
+
+So the same code runs on floats (`m` is FLOATS), on arrays with one entry for each item of a batch (`m` is ARRAYS), and
+on placeholders that record it (`m` is a `Tape`). For that reason a formula cannot use `if` on a component. It selects
+with `m.where` instead.
 """
 
 import math
@@ -14,17 +23,18 @@ import numpy as np
 from ..errors import KinematicsError
 from .arrays import Array, Shape, item_name
 
-# A float, an array of floats, or a placeholder. A comparison of them gives a `Truth`, which has & and |.
+# A `Number` is a float, an array of floats, or a placeholder. Comparing two gives a `Truth`, which supports & and |.
 Number = Any
 Truth = Any
 Components = Sequence[Number]
 
-# Small enough that a formula's temporaries stay in cache, which also keeps memory near the size of the result.
-_CHUNK = 8192
+# A batch runs in chunks of this many items. A formula's temporary arrays then stay in the processor's cache, and the
+# memory in use stays near the size of the result.
+_CHUNK_SIZE = 8192
 
 
 class Math(Protocol):
-    """What a formula may use besides + - * /, abs and comparisons."""
+    """The functions that a formula may use, besides + - * /, abs and comparisons."""
 
     def sin(self, angle: Number, /) -> Number: ...
     def cos(self, angle: Number, /) -> Number: ...
@@ -36,47 +46,63 @@ class Math(Protocol):
     def where(self, condition: Truth, yes: Number, no: Number, /) -> Number: ...
 
     def nearest_whole(self, value: Number, /) -> Number:
-        """Halves go to the even side."""
+        """Round to the nearest whole number. A half goes to the even neighbour."""
 
     def length(self, x: Number, y: Number, z: Number, /) -> Number:
-        """With no overflow or underflow on the way."""
+        """Return sqrt(x^2 + y^2 + z^2), even where the squares would overflow or underflow."""
 
     def best(self, scores: Components, options: Sequence[Components], /) -> Components:
-        """The first option with the highest score."""
+        """Return options[argmax(scores)]. Of equal scores, the first wins."""
 
     def finite(self, *values: Number) -> Truth:
-        """Whether none is NaN or infinite."""
+        """Return whether none of the values is NaN or infinite."""
 
     def require(self, good: Truth, fault: str, /) -> None:
-        """Refuse an item for which `good` does not hold."""
+        """Raise a `Refusal` for an item where `good` is false. `fault` ends the message, as in "has zero length"."""
 
     def usually(self, condition: Truth, /) -> bool:
-        """Whether it holds for every item. A recording assumes so, and leaves other items to Python."""
+        """Return whether the condition holds for every item, so that an `if` can skip the handling of a rare case.
+
+        A recording takes the usual branch only. The evaluator checks the condition, and declines if an item fails it.
+        """
 
     def ever(self, condition: Truth, /) -> bool:
-        """Whether it holds for some item, to skip work that changes no other item. A recording does the work."""
+        """Return whether the condition holds for any item, so that an `if` can skip work that no item needs.
+
+        That work must leave the other items unchanged, because a batch does it for all, and a recording always does it.
+        """
 
 
 Formula = Callable[[Math, Components], Components]
 
 
 class Refusal(KinematicsError):
-    """A formula's refusal of one item. `explain` turns it into a message that names the item."""
+    """An item failed `Math.require`. `index` is its place among the items that the formula was running on."""
 
     def __init__(self, fault: str, index: int = 0) -> None:
         super().__init__(fault)
         self.index = index
 
-    def explain(self, what: str, item: Array, start: int = 0, batch: Shape = ()) -> KinematicsError:
+    def explain(self, what: str, item: Array, chunk_start: int = 0, batch: Shape = ()) -> KinematicsError:
+        """Return the error for the user, such as "vector at index 7 has zero length: [0, 0, 0]"."""
         values = ", ".join(f"{value:.6g}" for value in item.flat)
-        return KinematicsError(f"{item_name(what, start + self.index, batch)} {self}: [{values}]")
+        return KinematicsError(f"{item_name(what, chunk_start + self.index, batch)} {self}: [{values}]")
 
 
-class _Floats:
+class _FloatMath:
+    """`Math` for one item, whose components are Python floats."""
+
     def __init__(self) -> None:
-        self.sin, self.cos, self.sqrt, self.atan2 = math.sin, math.cos, math.sqrt, math.atan2
-        self.copysign, self.length, self.largest, self.smallest = math.copysign, math.hypot, max, min
-        self.usually = self.ever = bool
+        self.sin = math.sin
+        self.cos = math.cos
+        self.sqrt = math.sqrt
+        self.atan2 = math.atan2
+        self.copysign = math.copysign
+        self.length = math.hypot
+        self.largest = max
+        self.smallest = min
+        self.usually = bool
+        self.ever = bool
 
     def where(self, condition: bool, yes: float, no: float) -> float:
         return yes if condition else no
@@ -95,10 +121,19 @@ class _Floats:
             raise Refusal(fault)
 
 
-class _Arrays:
+class _ArrayMath:
+    """`Math` for a batch of N items, whose components are arrays (N,)."""
+
     def __init__(self) -> None:
-        self.sin, self.cos, self.sqrt, self.atan2, self.copysign = np.sin, np.cos, np.sqrt, np.arctan2, np.copysign
-        self.where, self.nearest_whole, self.usually, self.ever = np.where, np.rint, np.all, np.any
+        self.sin = np.sin
+        self.cos = np.cos
+        self.sqrt = np.sqrt
+        self.atan2 = np.arctan2
+        self.copysign = np.copysign
+        self.where = np.where
+        self.nearest_whole = np.rint
+        self.usually = np.all
+        self.ever = np.any
 
     def largest(self, *values: Array) -> Array:
         return reduce(np.maximum, values)
@@ -110,8 +145,9 @@ class _Arrays:
         return np.hypot(np.hypot(x, y), z)
 
     def best(self, scores: Components, options: Sequence[Components]) -> Any:
-        winner = np.argmax(scores, axis=0)
-        return np.take_along_axis(np.array(options), winner[None, None], axis=0)[0]
+        winners = np.argmax(scores, axis=0)  # (N,)
+        stacked = np.array(options)  # (options, components, N)
+        return np.take_along_axis(stacked, winners[None, None], axis=0)[0]  # (components, N)
 
     def finite(self, *values: Array) -> Any:
         return reduce(np.logical_and, map(np.isfinite, values))
@@ -121,31 +157,34 @@ class _Arrays:
             raise Refusal(fault, int(np.argmin(good)))
 
 
-FLOATS: Math = cast(Math, _Floats())
-ARRAYS: Math = cast(Math, _Arrays())
+FLOATS: Math = cast(Math, _FloatMath())
+ARRAYS: Math = cast(Math, _ArrayMath())
 
 
 def run_on_floats(formula: Formula, item: Array, result_shape: Shape, what: str) -> Array:
+    """Apply `formula` to one item. Flat items and results skip the reshaping, which saves a call each."""
+    components = item.tolist() if item.ndim == 1 else item.ravel().tolist()
     try:
-        result = np.array(formula(FLOATS, item.tolist() if item.ndim == 1 else item.ravel().tolist()), float)
+        result = np.array(formula(FLOATS, components), float)
     except Refusal as refusal:
         raise refusal.explain(what, item) from None
     return result if len(result_shape) == 1 else result.reshape(result_shape)
 
 
 def run_on_arrays(formula: Formula, array: Array, shape: Shape, result_shape: Shape, what: str) -> Array:
-    """Apply `formula` to every item of `array`, whose last axes are `shape`."""
+    """Apply `formula` to every item of `array` (..., *shape), and return an array (..., *result_shape)."""
     batch = array.shape[: array.ndim - len(shape)]
-    count, width = math.prod(batch), math.prod(result_shape)
+    count = math.prod(batch)
     items = array.reshape(count, math.prod(shape))
-    result = np.empty((count, width))
+    result = np.empty((count, math.prod(result_shape)))
+    # `m.where` computes both of its branches for every item, so the one that is not taken may divide by zero.
     with np.errstate(all="ignore"):
-        for start in range(0, count, _CHUNK):
-            chunk = items[start : start + _CHUNK]
+        for start in range(0, count, _CHUNK_SIZE):
+            chunk = items[start : start + _CHUNK_SIZE]
             try:
                 components = formula(ARRAYS, tuple(np.ascontiguousarray(chunk.T)))
             except Refusal as refusal:
                 raise refusal.explain(what, chunk[refusal.index], start, batch) from None
-            for index, component in enumerate(components):
-                result[start : start + _CHUNK, index] = component
+            for column, component in enumerate(components):
+                result[start : start + _CHUNK_SIZE, column] = component
     return result.reshape(batch + result_shape)

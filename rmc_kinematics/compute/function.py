@@ -1,7 +1,7 @@
-"""A formula as a function of arrays: by the evaluator in C where that is built, and else by Python.
+"""Wrap a formula as a function of arrays, which runs in C where the evaluator is built, and else in Python.
 
-The evaluator only ever says "here is the result" or "not for me". Whatever is unusual, and every refusal, is left to
-Python, so messages are the same either way.
+The evaluator either returns the result or declines. Unusual input and every refusal are left to Python, so the
+messages are the same with and without it.
 """
 
 import importlib
@@ -18,11 +18,14 @@ from .arrays import Array, Shape, as_array
 from .formula import FLOATS, Components, Formula, run_on_arrays, run_on_floats
 from .recording import Recording
 
-# In Python, fewer items than this are quicker one by one than as arrays.
-_FEW = 24
+# In Python, a batch of fewer items than this is quicker item by item than as numpy arrays.
+_SMALLEST_ARRAY_BATCH = 24
+# Each step of the evaluator reads this many operands, whether or not its operation uses them all.
+_OPERANDS_PER_STEP = 3
 
 
 def _load_evaluator() -> Any:
+    """Return the C module, or None if it is not built or RMC_PURE_PYTHON turns it off."""
     if os.environ.get("RMC_PURE_PYTHON", "0") not in ("", "0"):
         return None
     try:
@@ -35,21 +38,33 @@ EVALUATOR = _load_evaluator()
 
 
 def program_of(recording: Recording, shape: Shape, result_shape: Shape) -> Any:
-    """A recording in the evaluator's form: five whole numbers for each step."""
-    codes = {name: code for code, name in enumerate(EVALUATOR.OPERATIONS)}
+    """Encode a recording as a `Program` of evaluator.c. Each step is five integers: operation, result, a, b, c."""
+    operation_codes = {name: code for code, name in enumerate(EVALUATOR.OPERATIONS)}
     steps = array("i")
     for operation, result, operands in recording.steps:
-        steps.extend((codes[operation], result, *(operands * 3)[:3]))
-    constants, results, conditions = array("d", recording.constants), recording.results, list(recording.conditions)
-    parts = (part.tobytes() for part in (steps, constants, array("i", results), array("i", conditions)))
-    return EVALUATOR.Program(*parts, recording.registers, shape, result_shape, np.empty)
+        # Repeating the operands fills the unused places with registers that are safe to read: (a, b) becomes (a, b, a).
+        padded = (operands * _OPERANDS_PER_STEP)[:_OPERANDS_PER_STEP]
+        steps.extend((operation_codes[operation], result, *padded))
+    return EVALUATOR.Program(
+        steps.tobytes(),
+        array("d", recording.constants).tobytes(),
+        array("i", recording.results).tobytes(),
+        array("i", recording.conditions.keys()).tobytes(),
+        recording.registers,
+        shape,
+        result_shape,
+        np.empty,
+    )
 
 
 class Function:
-    """`formula` for one item of `shape`, or for any batch of them. `what` names an item in messages.
+    """A formula as a function from arrays (..., *shape) to arrays (..., *result_shape).
 
-    With `is_folded`, Python too runs the recording, which pays where the formula is full of a robot's constants.
-    `check` turns what a caller passes into an array, or refuses it. Nothing is recorded until it is needed.
+    `what` names an item in messages. `check` replaces `as_array`: it turns what a caller passes into an array, or
+    refuses it. With `is_folded`, Python too runs the recording in place of the formula itself. That is quicker where
+    the formula is full of constants that fold away, such as the zeros and ones of a DH table.
+
+    The formula is not recorded until the first call needs it.
     """
 
     def __init__(
@@ -62,72 +77,91 @@ class Function:
         is_folded: bool = False,
         check: Callable[[Any], Array] | None = None,
     ) -> None:
-        self._formula, self._shape, self._result_shape, self._what = formula, shape, result_shape, what
-        self._is_folded, self._check = is_folded, check
+        self._formula = formula
+        self._shape = shape
+        self._result_shape = result_shape
+        self._what = what
+        self._is_folded = is_folded
+        self._check = check
 
     def _record(self) -> Recording:
         return Recording(self._formula, math.prod(self._shape))
 
     @cached_property
     def _program(self) -> Any:
-        if EVALUATOR is None or 0 in (*self._shape, *self._result_shape):
+        """The evaluator's program, or None if Python has to do all the work."""
+        has_empty_axis = 0 in self._shape or 0 in self._result_shape
+        if EVALUATOR is None or has_empty_axis:
             return None
         return program_of(self._record(), self._shape, self._result_shape)
 
     @cached_property
-    def _on_floats(self) -> Formula:
+    def _float_formula(self) -> Formula:
         return self._record().as_python(is_for_floats=True) if self._is_folded else self._formula
 
     @cached_property
-    def _on_arrays(self) -> Formula:
+    def _array_formula(self) -> Formula:
         return self._record().as_python(is_for_floats=False) if self._is_folded else self._formula
 
-    def shortcut(self) -> Callable[[Any], Array | None]:
-        """What gives the same as `of` with no Python on the way, or else None."""
-        return self._program.run if self._program else lambda value: None
-
     def of(self, value: Any) -> Array:
+        """Return the result for one item, or for a batch of them."""
         program = self._program
         result = program.run(value) if program else None
-        return self._of_anything(value) if result is None else result
+        return self._convert_and_run(value) if result is None else result
 
-    def _of_anything(self, value: Any) -> Array:
+    def _convert_and_run(self, value: Any) -> Array:
+        """Handle a value that the evaluator did not take as it came, such as a nested list or a strided array."""
         items = self._check(value) if self._check else as_array(value, self._shape, self._what)
-        if self._program and (items is not value or not (items.flags.c_contiguous and items.flags.aligned)):
-            result = self._program.run(np.require(items, requirements=["C", "A"]))
-            if result is not None:
-                return result
+        if self._program:
+            # If the evaluator declined this very array and its memory is plain, then an item failed a condition.
+            would_decline_again = items is value and items.flags.c_contiguous and items.flags.aligned
+            if not would_decline_again:
+                result = self._program.run(np.require(items, requirements=["C", "A"]))
+                if result is not None:
+                    return result
         if items.shape == self._shape:
-            return run_on_floats(self._on_floats, items, self._result_shape, self._what)
-        return run_on_arrays(self._on_arrays, items, self._shape, self._result_shape, self._what)
+            return run_on_floats(self._float_formula, items, self._result_shape, self._what)
+        return run_on_arrays(self._array_formula, items, self._shape, self._result_shape, self._what)
 
     def of_rows(self, rows: Array) -> Array:
-        """The same for a batch (N, size) of our own making, which is often small and is never refused."""
-        if self._program or not 0 < len(rows) < _FEW:
+        """Return `of(rows)` for a batch (N, size) that the formula cannot refuse. It is quicker where N is small."""
+        if self._program or not 0 < len(rows) < _SMALLEST_ARRAY_BATCH:
             return self.of(rows)
         return np.array([self.of_floats(row) for row in rows.tolist()], float)
 
-    def repeat(self, states: Array, most: int) -> None:
-        """Feed each row of `states` its own result, in place, up to `most` times.
+    def of_floats(self, item: Sequence[float]) -> Components:
+        """Run the formula in Python on one flat item. If it refuses the item, the `Refusal` is raised as it is."""
+        return self._float_formula(FLOATS, item)
 
-        The result replaces the first components. The formula must set the very first to 1 when it has finished with
-        a row, and leave that row as it is from then on.
+    def repeat(self, states: Array, most: int) -> None:
+        """Iterate each row of `states` (N, size) in place, up to `most` times: row[:k] = formula(row), for k results.
+
+        Column 0 is the flag "finished". The formula must set it to 1 when it is done with a row, and must return that
+        row unchanged from then on.
         """
         if self._program and self._program.repeat(states, most):
             return
-        (width,) = self._result_shape
+        (result_count,) = self._result_shape
         for _ in range(most):
             unfinished = np.flatnonzero(states[:, 0] == 0.0)
             if not len(unfinished):
                 return
-            states[unfinished, :width] = self.of_rows(states[unfinished])
+            states[unfinished, :result_count] = self.of_rows(states[unfinished])
 
-    def of_floats(self, item: Sequence[float]) -> Components:
-        """By Python, for one item. A refusal is a bare `Refusal`."""
-        return self._on_floats(FLOATS, item)
+    def shortcut(self) -> Callable[[Any], Array | None]:
+        """Return a C callable equivalent to `of`. It returns None for input that it cannot handle.
+
+        Without the evaluator, the callable returns None for all input.
+        """
+        if not self._program:
+            return lambda value: None
+        return self._program.run
 
     def writer(self, offsets: Sequence[int]) -> Callable[[Sequence[float], bytearray], bool]:
-        """What puts one item's results into a buffer, as doubles at these bytes, or else returns False."""
+        """Return a C callable `write(item, buffer)` that stores result i as a double at byte `offsets[i]` of `buffer`.
+
+        It returns False and writes nothing for an item that it cannot handle, and without the evaluator for all items.
+        """
         if not self._program:
             return lambda item, buffer: False
         return partial(self._program.write, array("i", offsets).tobytes())
