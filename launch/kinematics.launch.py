@@ -1,9 +1,10 @@
-"""The node alone, for a robot whose driver publishes joint states. `ros2 launch -s` lists the arguments."""
+"""Start the node alone, for a robot whose driver publishes joint states. `ros2 launch -s` lists the arguments."""
 
 from launch import LaunchDescription
 
-from rmc_kinematics.ros.launching import NODE_ARGUMENTS, kinematics_node, launch_file
+from rmc_kinematics.ros.launching.inclusion import launch_description
+from rmc_kinematics.ros.launching.kinematics import NODE_ARGUMENTS, kinematics_actions
 
 
 def generate_launch_description() -> LaunchDescription:
-    return launch_file(__file__, NODE_ARGUMENTS, lambda request: [kinematics_node(request)])
+    return launch_description(__file__, NODE_ARGUMENTS, kinematics_actions)

@@ -146,7 +146,7 @@ class _ArrayMath:
 
     def best(self, scores: Components, options: Sequence[Components]) -> Any:
         winners = np.argmax(scores, axis=0)  # (N,)
-        stacked = np.array(options)  # (options, components, N)
+        stacked: Array = np.array(options)  # (options, components, N)
         return np.take_along_axis(stacked, winners[None, None], axis=0)[0]  # (components, N)
 
     def finite(self, *values: Array) -> Any:

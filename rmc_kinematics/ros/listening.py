@@ -1,18 +1,12 @@
-"""A node that only listens, for the commands that look at a running system."""
+"""Make a node that only listens, for `rmc record` and `rmc view --live`, which must not disturb a running robot."""
 
 import rclpy
 from rclpy.node import Node
 from rclpy.parameter import Parameter
-from rclpy.qos import QoSProfile, ReliabilityPolicy
-
-from .topics import LATCHED
-
-EVERY_STATIC = QoSProfile(depth=100, durability=LATCHED.durability)
-ANY_TF = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 def listening_node(name: str, namespace: str = "") -> Node:
-    """It has no publisher and no service."""
+    """Return a node without the publishers and services that rclpy gives every node."""
     node = rclpy.create_node(
         name,
         namespace=namespace,

@@ -1,46 +1,53 @@
-"""Warnings and errors that cannot flood the log."""
+"""Throttle a node's warnings and errors, so that a fault in every message of a fast topic cannot flood the log."""
 
 import time
 import traceback
 from collections.abc import Callable
 from typing import Any
 
-_FIRST_PAUSE, _LONGEST_PAUSE = 30.0, 3600.0
-_MAX_KINDS = 200
-_MAX_LENGTH = 2000
+# The pauses between two messages of one kind grow exponentially: 30 s, 3 min, 18 min, and then an hour each.
+_FIRST_PAUSE_SECONDS = 30.0
+_PAUSE_GROWTH = 6.0
+_LONGEST_PAUSE_SECONDS = 3600.0
+# A kind may contain a joint's name, so their number is bounded. Any further kinds share one schedule.
+_MOST_KINDS = 200
+_MOST_CHARACTERS = 2000
 
 
-class QuietLog:
-    """Each kind of message is logged at once, again after 30 s, and then ever more rarely, down to once an hour."""
+class ThrottledLog:
+    """Logs each kind of message at once, and then ever more rarely. It also counts the node's internal errors."""
 
     def __init__(self, logger: Any) -> None:
         self._logger = logger
-        self._kinds: dict[str, tuple[float, float]] = {}
+        # For each kind: the time from which it may be logged again, and the pause that will follow that.
+        self._schedules: dict[str, tuple[float, float]] = {}
         self.internal_errors = 0
 
-    def _is_due(self, kind: str) -> bool:
-        if kind not in self._kinds and len(self._kinds) >= _MAX_KINDS:
+    def _claim_turn(self, kind: str) -> bool:
+        """Return whether a message of this kind may be logged now. If so, start its next pause."""
+        if kind not in self._schedules and len(self._schedules) >= _MOST_KINDS:
             kind = "other"
         now = time.monotonic()
-        due, pause = self._kinds.get(kind, (now, _FIRST_PAUSE))
+        due, pause = self._schedules.get(kind, (now, _FIRST_PAUSE_SECONDS))
         if now < due:
             return False
-        self._kinds[kind] = now + pause, min(6.0 * pause, _LONGEST_PAUSE)
+        self._schedules[kind] = now + pause, min(_PAUSE_GROWTH * pause, _LONGEST_PAUSE_SECONDS)
         return True
 
     def warn(self, kind: str, message: str) -> None:
-        if self._is_due(kind):
-            self._logger.warning(message[:_MAX_LENGTH])
+        """Log a warning, unless one of the same `kind` was logged recently. The kind itself is not shown."""
+        if self._claim_turn(kind):
+            self._logger.warning(message[:_MOST_CHARACTERS])
 
     def internal_error(self, where: str, error: Exception) -> None:
-        """Count a fault of our own, and log it with its traceback."""
+        """Count a bug of our own, and log it with its traceback. `where` is a phrase such as "the diagnostics"."""
         self.internal_errors += 1
-        if self._is_due(f"{type(error).__name__} in {where}"):
-            trace = "".join(traceback.format_exception(error))[-_MAX_LENGTH:]
+        if self._claim_turn(f"{type(error).__name__} in {where}"):
+            trace = "".join(traceback.format_exception(error))[-_MOST_CHARACTERS:]
             self._logger.error(f"internal error in {where}; the node carries on. Please report this:\n{trace}")
 
     def guarded(self, where: str, callback: Callable[[], None]) -> Callable[[], None]:
-        """A timer's callback whose errors end here, and not in the executor."""
+        """Wrap a timer's callback, so that an exception in it is logged and does not reach the executor."""
 
         def safe_callback() -> None:
             try:

@@ -1,6 +1,7 @@
-"""geometry_msgs' Quaternion, Pose and Transform as arrays and back, for your own nodes.
+"""Convert geometry_msgs' Quaternion, Pose and Transform to arrays and back. This is public, for your own nodes.
 
-Each function takes one value, or a list of messages for a batch. Rotations are checked as everywhere else.
+Each function takes one value or a batch. A batch of messages is a list, which may be nested. Rotations are checked as
+everywhere else in the library.
 """
 
 from collections.abc import Callable
@@ -18,8 +19,13 @@ from ..spatial.quaternions import quaternion_normalize
 
 __all__ = ["pose_from_msg", "pose_msg", "quaternion_from_msg", "quaternion_msg", "transform_msg"]
 
+# A pose or a transform is x, y, z, qx, qy, qz, qw.
+NUMBERS_IN_A_POSE = 7
 
-def _numbers(message: Any, read: Callable[[Any], tuple[float, ...]], width: int, wanted: str) -> Array:
+
+def _array_of_messages(message: Any, read: Callable[[Any], tuple[float, ...]], width: int, wanted: str) -> Array:
+    """Return an array (..., width) of what `read` takes from each message. `wanted` names their type for an error."""
+
     def nested(item: Any) -> Any:
         return [nested(inner) for inner in item] if isinstance(item, list | tuple) else read(item)
 
@@ -27,11 +33,16 @@ def _numbers(message: Any, read: Callable[[Any], tuple[float, ...]], width: int,
         numbers = np.array(nested(message), dtype=float)
     except (AttributeError, ValueError):
         raise KinematicsError(f"expected a {wanted}, or a list of them, not {type(message).__name__}") from None
-    return numbers if numbers.size else numbers.reshape(numbers.shape + (width,))
+    if not numbers.size:
+        return numbers.reshape(numbers.shape + (width,))  # An empty list has no message to give it its last axis.
+    return numbers
 
 
-def _messages(numbers: Array, build: Callable[..., Any]) -> Any:
-    return build(*numbers.tolist()) if numbers.ndim == 1 else [_messages(row, build) for row in numbers]
+def _messages_of_array(numbers: Array, build: Callable[..., Any]) -> Any:
+    """Build a message from each row of `numbers` (..., width), in lists that nest as the batch's axes do."""
+    if numbers.ndim == 1:
+        return build(*numbers.tolist())
+    return [_messages_of_array(row, build) for row in numbers]
 
 
 def _read_quaternion(q: Any) -> tuple[float, ...]:
@@ -39,15 +50,15 @@ def _read_quaternion(q: Any) -> tuple[float, ...]:
 
 
 def _read_pose(message: Any) -> tuple[float, ...]:
-    p, q = (
-        (message.position, message.orientation)
-        if hasattr(message, "position")
-        else (message.translation, message.rotation)
-    )
+    if hasattr(message, "position"):
+        p, q = message.position, message.orientation
+    else:
+        p, q = message.translation, message.rotation
     return p.x, p.y, p.z, q.x, q.y, q.z, q.w
 
 
-def _seven(pose: ArrayLike) -> Array:
+def _position_and_quaternion(pose: ArrayLike) -> Array:
+    """Turn matrices (..., 4, 4) into rows (..., 7)."""
     position, rotation = split_pose(pose)
     return np.concatenate([position, quaternion_from_matrix(rotation)], axis=-1)
 
@@ -65,26 +76,26 @@ def build_transform(x: float, y: float, z: float, *q: float) -> Transform:
 
 
 def quaternion_from_msg(message: Any) -> Array:
-    """The unit quaternion x, y, z, w of a `Quaternion`."""
-    return quaternion_normalize(_numbers(message, _read_quaternion, 4, "Quaternion"))
+    """Return the unit quaternion x, y, z, w of a `Quaternion`."""
+    return quaternion_normalize(_array_of_messages(message, _read_quaternion, 4, "Quaternion"))
 
 
 def quaternion_msg(quaternion: ArrayLike) -> Any:
-    """The `Quaternion` of x, y, z, w, normalised."""
-    return _messages(quaternion_normalize(quaternion), build_quaternion)
+    """Return the `Quaternion` of x, y, z, w, normalised."""
+    return _messages_of_array(quaternion_normalize(quaternion), build_quaternion)
 
 
 def pose_from_msg(message: Any) -> Array:
-    """The 4x4 matrix of a `Pose` or a `Transform`."""
-    numbers = _numbers(message, _read_pose, 7, "Pose or Transform")
+    """Return the 4x4 matrix of a `Pose` or a `Transform`."""
+    numbers = _array_of_messages(message, _read_pose, NUMBERS_IN_A_POSE, "Pose or Transform")
     return make_pose(numbers[..., :3], quaternion=numbers[..., 3:])
 
 
 def pose_msg(pose: ArrayLike) -> Any:
-    """The `Pose` of a 4x4 matrix."""
-    return _messages(_seven(pose), build_pose)
+    """Return the `Pose` of a 4x4 matrix."""
+    return _messages_of_array(_position_and_quaternion(pose), build_pose)
 
 
 def transform_msg(pose: ArrayLike) -> Any:
-    """The `Transform` of a 4x4 matrix."""
-    return _messages(_seven(pose), build_transform)
+    """Return the `Transform` of a 4x4 matrix."""
+    return _messages_of_array(_position_and_quaternion(pose), build_transform)

@@ -18,15 +18,15 @@ from tf2_msgs.msg import TFMessage
 import rmc_kinematics as rk
 from rmc_kinematics.robot.joint import Joint
 from rmc_kinematics.robot.model import tree_of
-from rmc_kinematics.ros.log import QuietLog
-from rmc_kinematics.ros.node.joint_state_bytes import MAX_LAYOUTS, MAX_REMEMBERED, JointStateReader
+from rmc_kinematics.ros.joint_states.decoding import MAX_CACHED_BYTES, MAX_LAYOUTS, JointStateDecoder
+from rmc_kinematics.ros.joint_states.tracker import JointTracker
+from rmc_kinematics.ros.log import ThrottledLog
 from rmc_kinematics.ros.node.rate_limit import RateLimit
 from rmc_kinematics.ros.node.tf_output import Edge, TfOutput, prepare_tf, tf_message
 from rmc_kinematics.ros.node.tool_output import prepare_stamped
-from rmc_kinematics.ros.node.tracker import Tracker
 
 ROBOT = rk.load_robot(EVERY_KEY)
-LOG = QuietLog(rclpy.logging.get_logger("test"))
+LOG = ThrottledLog(rclpy.logging.get_logger("test"))
 texts = st.text(st.characters(min_codepoint=1, max_codepoint=0xD7FF), max_size=12)
 stamps = st.tuples(st.integers(-(2**31), 2**31 - 1), st.integers(0, 2**32 - 1))
 
@@ -55,42 +55,42 @@ def prepared_tf(edges, values, stamp):
     return deserialize_message(prepare_tf(edges, lambda m, given: given, len(values)).fill(values, stamp), TFMessage)
 
 
-def check_reading(reading, message):
-    assert reading.stamp == (message.header.stamp.sec, message.header.stamp.nanosec)
-    assert reading.names == tuple(message.name)
-    np.testing.assert_array_equal(reading.positions, message.position)
-    np.testing.assert_array_equal(reading.velocities, message.velocity)
+def check_decoded(decoded, message):
+    assert decoded.stamp == (message.header.stamp.sec, message.header.stamp.nanosec)
+    assert decoded.names == tuple(message.name)
+    np.testing.assert_array_equal(decoded.positions, message.position)
+    np.testing.assert_array_equal(decoded.velocities, message.velocity)
 
 
 @given(st.lists(messages(), min_size=1, max_size=3), texts.filter(str.isprintable))
 def test_both_paths_give_the_same_transforms(sent, prefix):
-    fast, slow, tracker = JointStateReader(), JointStateReader(fast=False), Tracker(ROBOT, prefix, LOG)
+    fast, slow, tracker = JointStateDecoder(), JointStateDecoder(fast=False), JointTracker(ROBOT, prefix, LOG)
     for message in sent:
         data = serialize_message(message)
-        fast.read(data)
-        quick, careful = fast.read(data), slow.read(data)
+        fast.decode(data)
+        quick, careful = fast.decode(data), slow.decode(data)
         assert quick.layout is not None and careful.layout is None
-        check_reading(quick, message)
-        check_reading(careful, message)
+        check_decoded(quick, message)
+        check_decoded(careful, message)
         if len(message.name) == len(message.position):
-            update = tracker.take(quick, 0.0)
+            update = tracker.update(quick, 0.0)
             edges = [Edge(tree_of(ROBOT).by_name[tracker.names[joint]], prefix) for joint in update.joints]
             prepared = prepared_tf(edges, update.values, quick.stamp)
-            check_same(prepared, tf_message(edges, tracker.take(careful, 0.0).values, careful.stamp))
+            check_same(prepared, tf_message(edges, tracker.update(careful, 0.0).values, careful.stamp))
             assert all(np.isfinite(matrix(stamped.transform)).all() for stamped in prepared.transforms)
 
 
 @settings(max_examples=300)
 @given(st.lists(st.sampled_from([*ROBOT.joint_names, "follow", "right", "wheel"]), min_size=2, unique=True), st.data())
 def test_positions_become_tf_in_one_step_exactly_when_they_are_within_limits(names, data):
-    tracker, by_name = Tracker(ROBOT, "", LOG), tree_of(ROBOT).by_name
+    tracker, by_name = JointTracker(ROBOT, "", LOG), tree_of(ROBOT).by_name
     ends = [end for name in tracker.names for end in by_name[name].limits]
     values = st.floats(0, 0.04) | st.sampled_from(ends) | st.floats(-9, 9) | st.floats()
     sent = {name: data.draw(values) for name in names}
     positions = list(sent.values())
-    update = tracker.take(JointStateReader().read(serialize_message(joint_state(names, positions))), 0.0)
-    output = TfOutput(SimpleNamespace(publish=None), tracker.measured, "")
-    filled = output.from_positions(update.plan).fill(positions, (3, 4))
+    update = tracker.update(JointStateDecoder().decode(serialize_message(joint_state(names, positions))), 0.0)
+    output = TfOutput(SimpleNamespace(publish=None), tracker.robot_without_mimics, "")
+    filled = output.prepared_for_positions(update.mapping).fill(positions, (3, 4))
 
     expected = {name: value for name, value in sent.items() if name != "wheel"}
     for name in tracker.names:
@@ -101,7 +101,7 @@ def test_positions_become_tf_in_one_step_exactly_when_they_are_within_limits(nam
         by_name[name].limits[0] - 1e-9 <= value <= by_name[name].limits[1] + 1e-9 and abs(value) <= 1e90
         for name, value in expected.items()
     )
-    assert (filled is not None) == is_within == update.is_flawless
+    assert (filled is not None) == is_within == update.is_clean
     if is_within:
         in_order = [name for name in tracker.names if name in expected]
         built = tf_message(
@@ -131,26 +131,26 @@ def test_prepared_bytes_for_any_frame_names(joints, stamp):
 @settings(max_examples=500)
 @given(messages(), st.data())
 def test_garbled_bytes_are_refused_or_read_as_rclpy_reads_them(message, data):
-    reader, good = JointStateReader(), serialize_message(message)
-    reader.read(good)
+    decoder, good = JointStateDecoder(), serialize_message(message)
+    decoder.decode(good)
     garbled = bytearray(good)
     for _ in range(data.draw(st.integers(1, 3))):
         garbled[data.draw(st.integers(0, len(good) - 1))] = data.draw(st.integers(0, 255))
     try:
-        reading = reader.read(bytes(garbled))
+        decoded = decoder.decode(bytes(garbled))
     except rk.KinematicsError:
-        reading, garbled = reader.read(good), good
-    check_reading(reading, deserialize_message(bytes(garbled), JointState))
+        decoded, garbled = decoder.decode(good), good
+    check_decoded(decoded, deserialize_message(bytes(garbled), JointState))
 
 
 def test_every_cut_is_refused():
-    reader, message = JointStateReader(), joint_state(["a", "bcd"], [1, 2], velocities=[3, 4])
+    decoder, message = JointStateDecoder(), joint_state(["a", "bcd"], [1, 2], velocities=[3, 4])
     message.effort = [5.0, 6.0]
     data = serialize_message(message)
-    reader.read(data)
+    decoder.decode(data)
     for length in range(data.rindex(struct.pack("<d", 6.0)) + 8):
         with pytest.raises(rk.KinematicsError):
-            reader.read(data[:length])
+            decoder.decode(data[:length])
 
 
 def cdr(encoding, frame, names, sequences, stamp=(7, 8), padding=b"\0"):
@@ -174,9 +174,9 @@ def cdr(encoding, frame, names, sequences, stamp=(7, 8), padding=b"\0"):
 
 @pytest.mark.parametrize("encoding", [0, 1], ids=["big-endian", "little-endian"])
 def test_a_frame_id_of_length_zero_as_micro_ros_sends_it(encoding):
-    reader, data = JointStateReader(), cdr(encoding, b"", [b"a\0"], [[0.25], [], []])
+    decoder, data = JointStateDecoder(), cdr(encoding, b"", [b"a\0"], [[0.25], [], []])
     for _ in range(2):
-        check_reading(reader.read(data), joint_state(["a"], [0.25], (7, 8)))
+        check_decoded(decoder.decode(data), joint_state(["a"], [0.25], (7, 8)))
 
 
 strings = st.binary(max_size=6) | texts.map(lambda text: text.encode() + b"\0")
@@ -186,15 +186,15 @@ sequences = st.lists(st.lists(st.floats(), max_size=4), min_size=3, max_size=3)
 @settings(max_examples=500)
 @given(st.integers(0, 11), strings, st.lists(strings, max_size=4), sequences, stamps, st.binary(min_size=1, max_size=4))
 def test_sound_lengths_that_rclpy_reads_are_read(encoding, frame, names, sequences, stamp, noise):
-    reader, data = JointStateReader(), cdr(encoding, frame, names, sequences, stamp, noise[:1]) + noise[1:]
+    decoder, data = JointStateDecoder(), cdr(encoding, frame, names, sequences, stamp, noise[:1]) + noise[1:]
     try:
         message = deserialize_message(data, JointState)
     except (RuntimeError, ValueError, SystemError):
         with pytest.raises(rk.KinematicsError):
-            reader.read(data)
+            decoder.decode(data)
     else:
         for _ in ("by rclpy", "by its layout"):
-            check_reading(reader.read(data), message)
+            check_decoded(decoder.decode(data), message)
 
 
 @given(texts, stamps)
@@ -206,13 +206,13 @@ def test_prepared_bytes_of_a_pose(frame, stamp):
 
 
 def test_caches_stay_bounded_when_the_names_keep_changing():
-    reader, tracker = JointStateReader(), Tracker(ROBOT, "", LOG)
+    decoder, tracker = JointStateDecoder(), JointTracker(ROBOT, "", LOG)
     for count in range(1000):
         name = str(count) * (1 if count < 900 else 10_000)
-        update = tracker.take(reader.read(serialize_message(joint_state([name, "turn"], [0, count]))), 0.0)
+        update = tracker.update(decoder.decode(serialize_message(joint_state([name, "turn"], [0, count]))), 0.0)
         assert (update.joints, update.values) == ((0,), (count,))
-        assert max(len(reader.layouts), len(tracker.plans)) <= MAX_LAYOUTS
-    assert sum(layout.size for layout in reader.layouts) <= MAX_REMEMBERED
+        assert max(len(decoder.layouts), len(tracker.mappings)) <= MAX_LAYOUTS
+    assert sum(layout.size for layout in decoder.layouts) <= MAX_CACHED_BYTES
 
 
 @pytest.mark.parametrize(("sent", "limit"), [(1000, 30), (100, 80), (50, 50), (20, 50)])

@@ -46,10 +46,10 @@ def test_tf_goes_on_after_service_calls_on_the_default_executor(rig, monkeypatch
 @pytest.mark.parametrize(
     "place",
     [
-        "node.tracker Tracker take",
-        "node.stream Stream release_held",
-        "node.rivals Rivals contested",
-        "node.node KinematicsNode _apply",
+        "joint_states.tracker JointTracker update",
+        "node.stream JointStateStream release_held",
+        "node.duplicate_publishers DuplicatePublisherDetector report",
+        "node.node KinematicsNode _apply_changes",
         "services.kinematics KinematicsServices _forward",
     ],
 )

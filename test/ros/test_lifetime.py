@@ -18,7 +18,7 @@ from support.rig import LATCHED, PATIENCE, compose, joint_state
 from tf2_msgs.msg import TFMessage
 
 import rmc_kinematics as rk
-from rmc_kinematics.ros.node.parameters import PARAMETERS
+from rmc_kinematics.ros.parameters import PARAMETERS
 
 PANDA = rk.load_robot("panda")
 NAMES, Q = PANDA.joint_names, POSES["panda"][1]["q"]

@@ -4,7 +4,7 @@ import pytest
 import yaml
 from support import refused
 
-from rmc_kinematics.ros.parameter_file import overrides, overriding_text, read_sections
+from rmc_kinematics.ros.launching.parameter_file import overrides, overriding_text, read_sections
 
 DUMP = {"robot": "arm.csv", "robot_description": "<robot/>", "values": "L1=3", "frame_prefix": "a_", "publish_tf": True}
 

@@ -143,7 +143,7 @@ def test_an_encoder_that_flickers_by_one_step_is_still(rng):
     history = JointHistory()
     for tick in range(40):
         history.add(NAMES, 0.0015 * rng.integers(2, size=6), tick / 30, tick / 30)
-    assert max(history.rest(NAMES, 1.0).positions) <= 0.0015
+    assert max(history.standstill(NAMES, 1.0).positions) <= 0.0015
 
 
 def test_a_calibrated_robot_runs_in_the_node(rig):

@@ -1,1 +1,1 @@
-"""`rmc setup`: the ROS interfaces where no colcon build provides them."""
+"""`rmc setup` builds the ROS interfaces where no colcon build provides them."""

@@ -1,4 +1,9 @@
-"""Serialized messages that are laid out once, so that only their stamps and numbers remain to be filled in."""
+"""Serialize a message once, so that publishing it again only takes filling in its stamps and numbers.
+
+Building and serializing rclpy's message objects costs more than the kinematics. tf_output.py and tool_output.py lay
+their messages out as little-endian CDR, the format that joint_states/decoding.py describes. The stamps are put in here.
+The numbers come from a formula, which writes them at byte offsets and knows nothing else about the message.
+"""
 
 import struct
 from collections.abc import Callable, Sequence
@@ -8,46 +13,73 @@ from ...compute.formula import Formula, Refusal
 from ...compute.function import Function
 from ..topics import Stamp
 
+# The encapsulation that starts a message in little-endian CDR.
 LITTLE_ENDIAN_CDR = b"\0\1\0\0"
+STAMP_SIZE = 8
+DOUBLE_SIZE = 8
+_UINT32_SIZE = 4
 _pack_stamp = struct.Struct("<iI").pack
 
 
+def cdr_uint32(number: int) -> bytes:
+    return struct.pack("<I", number)
+
+
 def cdr_string(text: str) -> bytes:
-    """Its length, its bytes, a terminator, and padding up to a multiple of 4."""
+    """Serialize a string: its length, its bytes, a terminator, and the padding that aligns a uint32 after it."""
     encoded = text.encode() + b"\0"
-    return struct.pack("<I", len(encoded)) + encoded + bytes(-len(encoded) % 4)
+    return cdr_uint32(len(encoded)) + encoded + bytes(-len(encoded) % _UINT32_SIZE)
+
+
+def aligned_for_doubles(offset: int) -> int:
+    """Return the first offset from `offset` on at which a double may start. CDR counts from after the encapsulation."""
+    return offset + -(offset - len(LITTLE_ENDIAN_CDR)) % DOUBLE_SIZE
 
 
 def bytes_sender(publisher: Any) -> Callable[[bytes | None], None]:
-    """What `publisher.publish` calls for serialized bytes, without the checks in Python that come before it.
+    """Return the C function that `publisher.publish` calls for serialized bytes. This is there for speed.
 
-    One of them keeps the publisher from being destroyed meanwhile. Ours last until the executor has stopped.
+    It skips rclpy's checks in Python, one of which keeps the publisher from being destroyed during the call. That is
+    safe for the node's publishers, which live until the executor has stopped.
     """
     return publisher.handle.publish_raw
 
 
 class PreparedMessage:
-    """A message is `pieces` with a stamp between each two. The results of a formula of `size` inputs go into it.
+    """A serialized message whose stamps and numbers are blank.
 
-    They are doubles, in runs of `length`. `starts` says at which byte each run begins.
+    The message is pieces[0] + stamp + pieces[1] + stamp + ... + pieces[-1]. Its numbers are blocks of `block_length`
+    doubles, which begin at the byte offsets `block_starts` of the whole message. `formula` takes `input_count` inputs,
+    and returns the numbers of all blocks in order.
     """
 
     def __init__(
-        self, pieces: Sequence[bytes], starts: Sequence[int], length: int, formula: Formula, size: int
+        self,
+        pieces: Sequence[bytes],
+        block_starts: Sequence[int],
+        block_length: int,
+        formula: Formula,
+        input_count: int,
     ) -> None:
-        self._pieces, self._starts, self._length = pieces, starts, length
-        self._function = Function(formula, (size,), (length * len(starts),), is_folded=True)
-        self._write = self._function.writer([start + 8 * index for start in starts for index in range(length)])
-        self._pack_run = struct.Struct(f"<{length}d").pack_into
+        offsets = [start + DOUBLE_SIZE * index for start in block_starts for index in range(block_length)]
+        self._pieces = pieces
+        self._block_starts = block_starts
+        self._block_length = block_length
+        self._function = Function(formula, (input_count,), (len(offsets),), is_folded=True)
+        self._write_by_evaluator = self._function.writer(offsets)
+        self._pack_block = struct.Struct(f"<{block_length}d").pack_into
 
     def fill(self, inputs: Sequence[float], stamp: Stamp) -> bytes | None:
-        """None if the formula refuses the inputs."""
+        """Return the message with this stamp and the formula's results, or None if the formula refuses the inputs."""
         buffer = bytearray(_pack_stamp(*stamp)).join(self._pieces)
-        if not self._write(inputs, buffer):
-            try:
-                results = self._function.of_floats(inputs)
-            except Refusal:
-                return None
-            for run, start in enumerate(self._starts):
-                self._pack_run(buffer, start, *results[run * self._length : (run + 1) * self._length])
+        if self._write_by_evaluator(inputs, buffer):
+            return bytes(buffer)
+        # The evaluator declined or is not built, so Python does the same.
+        try:
+            results = self._function.of_floats(inputs)
+        except Refusal:
+            return None
+        length = self._block_length
+        for block, start in enumerate(self._block_starts):
+            self._pack_block(buffer, start, *results[block * length : (block + 1) * length])
         return bytes(buffer)

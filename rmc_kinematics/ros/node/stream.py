@@ -1,25 +1,38 @@
-"""The path of one joint state through the node: read it, check it, count it, pace it, publish it."""
+"""Take each joint state through the node: decode it, check it, limit its rate, and publish TF and the tool topics.
+
+A message goes one of three ways to /tf, and all give the same transforms:
+
+1. The first message of a layout is decoded and serialized by rclpy. So is the TF of any message that has lost a joint
+   to a bad value or to the rate limit.
+2. A message of a known layout is unpacked directly, checked in Python, and written into prepared bytes.
+3. After a clean message of the second kind, those like it take the shortcut of shortcut.py.
+
+This code runs for every message, up to thousands of times a second, so each call in it counts.
+"""
 
 from collections.abc import Callable
 from time import monotonic
 from typing import Any
 
 from ...robot.model import Robot
-from ..log import QuietLog
+from ..joint_states.decoding import DecodedJointState, JointStateDecoder
+from ..joint_states.mapping import JointMapping
+from ..joint_states.tracker import JointTracker
+from ..log import ThrottledLog
 from ..topics import NO_STAMP, Stamp
-from .health import Health
-from .joint_state_bytes import JointStateReader, Reading
+from .diagnostics import Diagnostics
 from .outputs import Outputs
-from .plan import Plan
 from .rate_limit import RateLimit
-from .routine import Routine
+from .shortcut import LayoutShortcut
 from .tf_output import TfOutput
 from .tool_output import ToolOutput
-from .tracker import Tracker
 
 
-class Stream:
-    """One robot's joint states. The node makes a new one for each robot. `clock` stamps messages that have no stamp."""
+class JointStateStream:
+    """Processes the joint states of one robot. The node makes a new stream for each robot that it loads.
+
+    `fast` is the parameter `fast_path`. `clock` gives the stamp for a message that has none.
+    """
 
     def __init__(
         self,
@@ -27,64 +40,70 @@ class Stream:
         prefix: str,
         fast: bool,
         outputs: Outputs,
-        health: Health,
-        log: QuietLog,
+        diagnostics: Diagnostics,
+        log: ThrottledLog,
         clock: Callable[[], Stamp],
     ) -> None:
-        self.tracker = Tracker(robot, prefix, log)
-        self._reader = JointStateReader(fast)
-        self._tf = TfOutput(outputs.tf, self.tracker.measured, prefix) if outputs.tf else None
+        self.tracker = JointTracker(robot, prefix, log)
+        self._decoder = JointStateDecoder(fast)
+        self._tf = TfOutput(outputs.tf, self.tracker.robot_without_mimics, prefix) if outputs.tf else None
         self._tool = ToolOutput(outputs.tool_pose, outputs.tool_twist, self.tracker, fast)
-        self._health, self._clock = health, clock
+        self._diagnostics = diagnostics
+        self._clock = clock
         self._rate_limit: RateLimit | None = None
-        self._routine: Routine | None = None
+        self._shortcut: LayoutShortcut | None = None
 
     def limit_rate(self, frequency: float) -> None:
-        """0 is no limit."""
+        """Publish each joint at most `frequency` times a second from now on. 0 is no limit."""
         self._rate_limit = RateLimit(frequency) if frequency else None
-        self._routine = None
+        self._shortcut = None
 
     def on_message(self, data: bytes, info: dict[str, Any]) -> None:
-        """Raises `BadMessage` for one that has to be dropped."""
-        routine, now = self._routine, monotonic()
-        stamp = routine.take(data, now) if routine else None
-        if routine and stamp:
-            plan, tip_has_moved = routine.plan, routine.plan.moves_tip
+        """Process one serialized joint state with rclpy's message `info`. Raise `BadMessage` if it is dropped."""
+        shortcut, now = self._shortcut, monotonic()
+        if shortcut and (stamp := shortcut.try_message(data, now)):
+            mapping = shortcut.mapping
+            tip_has_moved = mapping.moves_tip
         else:
-            reading = self._reader.read(data)
-            if reading.stamp == NO_STAMP:
-                reading.stamp = self._clock()
-            stamp = reading.stamp
-            plan, tip_has_moved = self._take_any(reading, now)
-        if self._health.topic_is_shared and plan.sent:
-            self._health.rivals.note(plan.sent, info.get("publication_sequence_number"))
+            message = self._decoder.decode(data)
+            if message.stamp == NO_STAMP:
+                message.stamp = self._clock()
+            stamp = message.stamp
+            mapping, tip_has_moved = self._check_and_publish_tf(message, now)
+        if self._diagnostics.has_several_publishers and mapping.named_joints:
+            self._diagnostics.duplicates.note_message(mapping.named_joints, info.get("publication_sequence_number"))
         if tip_has_moved and now >= self._tool.idle_until:
             self._tool.publish(stamp, now)
 
-    def _take_any(self, reading: Reading, now: float) -> tuple[Plan, bool]:
-        """Check a message in full, and publish its TF. Returns its plan, and whether that TF moved the tip."""
-        self._routine = None
-        plan, joints, values, is_flawless = self.tracker.take(reading, now)
+    def _check_and_publish_tf(self, message: DecodedJointState, now: float) -> tuple[JointMapping, bool]:
+        """Check a message in full, and publish its TF. Return its mapping, and whether the tool topics are due."""
+        self._shortcut = None
+        mapping, joints, values, is_clean = self.tracker.update(message, now)
         if not joints:
-            self._health.note_unused(plan)
-        elif self._rate_limit:
-            joints, values = self._rate_limit.admit(joints, values, reading.stamp, now)
-        if not joints:
-            return plan, False
-        if self._tf and reading.layout and joints == plan.joints:
-            self._tf.send_bytes(self._tf.from_values(plan).fill(values, reading.stamp))
-            if is_flawless and not self._rate_limit:
-                self._routine = Routine(reading.layout, self.tracker.run, self._tf, self._clock)
-        elif self._tf:
-            self._tf.publish_any(joints, values, reading.stamp)
-        return plan, plan.moves_tip
+            self._diagnostics.note_unused(mapping)
+            return mapping, False
+        if self._rate_limit:
+            joints, values = self._rate_limit.admit(joints, values, message.stamp, now)
+            if not joints:
+                return mapping, False
+        if self._tf:
+            # Prepared bytes pay only for a layout that repeats, and they have room for all of the mapping's joints.
+            if message.layout and joints == mapping.joints:
+                self._tf.send_bytes(self._tf.prepared_for_values(mapping).fill(values, message.stamp))
+                if is_clean and not self._rate_limit:
+                    self._shortcut = LayoutShortcut(message.layout, self.tracker.run, self._tf, self._clock)
+            else:
+                self._tf.publish_by_rclpy(joints, values, message.stamp)
+        return mapping, mapping.moves_tip
 
     def release_held(self) -> None:
-        """Publish what the rate limit held back, if nothing newer has followed."""
+        """Publish the values that the rate limit held back and that no newer value has replaced."""
+        if not self._rate_limit:
+            return
         now = monotonic()
-        released = self._rate_limit.release(now) if self._rate_limit else {}
+        released = self._rate_limit.release(now)
         if self._tf:
             for stamp, (joints, values) in released.items():
-                self._tf.publish_any(joints, values, stamp)
+                self._tf.publish_by_rclpy(joints, values, stamp)
         if released:
-            self._tool.publish(self.tracker.state.stamp, now)
+            self._tool.publish(self.tracker.snapshot().stamp, now)

@@ -1,6 +1,8 @@
-"""Joint values as a `tf2_msgs/TFMessage`: as prepared bytes, or as message objects for rclpy to serialize."""
+"""Turn joint values into a `tf2_msgs/TFMessage`, either as prepared bytes or as objects for rclpy to serialize.
 
-import struct
+Each joint gives one transform, parent_T_child, as a translation in metres and a quaternion x, y, z, w.
+"""
+
 from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
 from typing import Any
@@ -13,98 +15,131 @@ from ...robot.joint import Joint
 from ...robot.model import Robot, tree_of
 from ...spatial import formulas
 from ...spatial.conversions import quaternion_from_matrix
-from ..messages import build_transform
+from ..joint_states.decoding import MAX_LAYOUTS
+from ..joint_states.mapping import JointMapping, JointValueTuple
+from ..messages import NUMBERS_IN_A_POSE, build_transform
 from ..topics import Stamp, header
-from .joint_state_bytes import MAX_LAYOUTS
-from .plan import Plan, Values
-from .prepared import LITTLE_ENDIAN_CDR, PreparedMessage, bytes_sender, cdr_string
+from .prepared import (
+    DOUBLE_SIZE,
+    LITTLE_ENDIAN_CDR,
+    STAMP_SIZE,
+    PreparedMessage,
+    aligned_for_doubles,
+    bytes_sender,
+    cdr_string,
+    cdr_uint32,
+)
 
 
 class Edge:
-    """One joint's transform, with everything that does not depend on its value worked out."""
+    """One edge of the TF tree: a joint's transform as a function of the joint's value q.
+
+    The joint's origin has the position p and the rotation R, whose quaternion is r. Its axis u is in the child frame.
+
+        prismatic:  translation = p + q R u     quaternion = r
+        revolute:   translation = p             quaternion = r * (u sin(q/2), cos(q/2))
+                                                           = cos(q/2) r + sin(q/2) r * (u, 0)
+
+    A fixed joint is a revolute one at q = 0. All that does not depend on q is computed once.
+    """
 
     def __init__(self, joint: Joint, prefix: str) -> None:
-        self.parent, self.child = prefix + joint.parent, prefix + joint.child
+        self.parent = prefix + joint.parent
+        self.child = prefix + joint.child
+        rotation = joint.origin[:3, :3]
         self._position = joint.origin[:3, 3].tolist()
-        self._rotation = quaternion_from_matrix(joint.origin[:3, :3]).tolist()
-        self._turned = formulas.product(self._rotation, (*joint.axis, 0.0))
-        self._slide = (joint.origin[:3, :3] @ joint.axis).tolist() if joint.slides else None
+        self._quaternion = quaternion_from_matrix(rotation).tolist()
+        self._quaternion_times_axis = formulas.product(self._quaternion, (*joint.axis, 0.0))
+        self._prismatic_direction = (rotation @ joint.axis).tolist() if joint.slides else None
 
-    def at(self, m: Math, value: Number) -> Components:
-        """Translation and quaternion, as a formula. A turn is origin * (axis sin(value / 2), cos(value / 2))."""
-        if self._slide:
-            return *(start + value * step for start, step in zip(self._position, self._slide)), *self._rotation
-        half = 0.5 * value
-        c, s = m.cos(half), m.sin(half)
-        return *self._position, *(c * start + s * end for start, end in zip(self._rotation, self._turned))
+    def transform(self, m: Math, q: Number) -> Components:
+        """Return x, y, z, qx, qy, qz, qw for a joint value in radians or metres. This can be part of a formula."""
+        if self._prismatic_direction:
+            translation = [p + q * direction for p, direction in zip(self._position, self._prismatic_direction)]
+            return translation + self._quaternion
+        half_angle = 0.5 * q
+        cos, sin = m.cos(half_angle), m.sin(half_angle)
+        quaternion = [cos * r + sin * r_u for r, r_u in zip(self._quaternion, self._quaternion_times_axis)]
+        return self._position + quaternion
 
 
-def prepare_tf(edges: Sequence[Edge], values_of: Formula, size: int) -> PreparedMessage:
-    """The message of some joints, for `size` inputs from which `values_of` works out the joints' values."""
-    # Each transform is a stamp, two names, padding, and seven doubles. Alignment counts from the fifth byte.
-    between_stamps = [LITTLE_ENDIAN_CDR + struct.pack("<I", len(edges))]
-    end, starts = 8, []
+def prepare_tf(edges: Sequence[Edge], joint_values: Formula, input_count: int) -> PreparedMessage:
+    """Prepare the TF message of some joints. `joint_values` computes their values from the inputs of `fill`.
+
+    After the number of transforms, each one is a stamp, the parent's name, the child's name, padding and seven doubles.
+    """
+    pieces = [LITTLE_ENDIAN_CDR + cdr_uint32(len(edges))]
+    block_starts = []
+    message_size = len(pieces[0])
     for edge in edges:
         names = cdr_string(edge.parent) + cdr_string(edge.child)
-        names += bytes((4 - end - len(names)) % 8)
-        between_stamps.append(names + bytes(56))
-        starts.append(end + 8 + len(names))
-        end = starts[-1] + 56
+        names_end = message_size + STAMP_SIZE + len(names)
+        block_start = aligned_for_doubles(names_end)
+        message_size = block_start + NUMBERS_IN_A_POSE * DOUBLE_SIZE
+        pieces.append(names + bytes(message_size - names_end))
+        block_starts.append(block_start)
 
     def transforms(m: Math, inputs: Components) -> Components:
-        return [number for edge, value in zip(edges, values_of(m, inputs)) for number in edge.at(m, value)]
+        numbers: list[Number] = []
+        for edge, q in zip(edges, joint_values(m, inputs)):
+            numbers += edge.transform(m, q)
+        return numbers
 
-    return PreparedMessage(between_stamps, starts, 7, transforms, size)
+    return PreparedMessage(pieces, block_starts, NUMBERS_IN_A_POSE, transforms, input_count)
 
 
 def tf_message(edges: Sequence[Edge], values: Sequence[float], stamp: Stamp) -> TFMessage:
-    return TFMessage(
-        transforms=[
-            TransformStamped(
-                header=header(stamp, edge.parent),
-                child_frame_id=edge.child,
-                transform=build_transform(*edge.at(FLOATS, value)),
-            )
-            for edge, value in zip(edges, values)
-        ]
-    )
+    """Build the TF message of some joints at these values, as rclpy's objects."""
+    transforms = [
+        TransformStamped(
+            header=header(stamp, edge.parent),
+            child_frame_id=edge.child,
+            transform=build_transform(*edge.transform(FLOATS, q)),
+        )
+        for edge, q in zip(edges, values)
+    ]
+    return TFMessage(transforms=transforms)
 
 
 def static_message(robot: Robot | None, prefix: str, stamp: Stamp) -> TFMessage:
-    """All of a robot's fixed joints."""
+    """Build the message for /tf_static, with all of the robot's fixed joints. It is empty if there is no robot."""
     joints = tree_of(robot).joints if robot else ()
     edges = [Edge(joint, prefix) for joint in joints if not joint.moves]
     return tf_message(edges, [0.0] * len(edges), stamp)
 
 
 class TfOutput:
-    """/tf for one robot, whose joints are numbered as in its `joint_names`."""
+    """Publishes /tf for one robot. A joint's number is its index in the robot's `joint_names`."""
 
     def __init__(self, publisher: Any, robot: Robot, prefix: str) -> None:
         self._publisher = publisher
         by_name = tree_of(robot).by_name
         self._edges = [Edge(by_name[name], prefix) for name in robot.joint_names]
-        # Preparing costs as much as several messages, so it is for plans that come again and again.
-        self.from_values = lru_cache(MAX_LAYOUTS)(self._from_values)
-        self.from_positions = lru_cache(MAX_LAYOUTS)(self._from_positions)
+        # Preparing a message costs as much as publishing several, so the prepared ones are cached for each mapping.
+        self.prepared_for_values = lru_cache(MAX_LAYOUTS)(self._prepare_for_values)
+        self.prepared_for_positions = lru_cache(MAX_LAYOUTS)(self._prepare_for_positions)
 
     @cached_property
     def send_bytes(self) -> Callable[[bytes | None], None]:
+        """The function that publishes a filled-in prepared message."""
         return bytes_sender(self._publisher)
 
-    def _from_values(self, plan: Plan) -> PreparedMessage:
-        """It takes the values of the plan's joints."""
-        return prepare_tf([self._edges[joint] for joint in plan.joints], lambda m, values: values, len(plan.joints))
+    def _prepare_for_values(self, mapping: JointMapping) -> PreparedMessage:
+        """Prepare a message whose inputs are the values of `mapping.joints`, which the tracker has checked."""
+        edges = [self._edges[joint] for joint in mapping.joints]
+        return prepare_tf(edges, lambda m, values: values, len(mapping.joints))
 
-    def _from_positions(self, plan: Plan) -> PreparedMessage:
-        """It takes a message's positions, and refuses them unless every joint is within its limits."""
+    def _prepare_for_positions(self, mapping: JointMapping) -> PreparedMessage:
+        """Prepare a message whose inputs are a joint state's raw positions. It refuses any that are past a limit."""
 
-        def values_of(m: Math, positions: Components) -> Components:
-            values = plan.pick(positions)
-            m.require(plan.within_limits(values), "is past a limit")
+        def checked_values(m: Math, positions: Components) -> Components:
+            values = mapping.joint_values(positions)
+            m.require(mapping.within_limits(values), "is past a limit")
             return values
 
-        return prepare_tf([self._edges[joint] for joint in plan.joints], values_of, len(plan.names))
+        edges = [self._edges[joint] for joint in mapping.joints]
+        return prepare_tf(edges, checked_values, len(mapping.names))
 
-    def publish_any(self, joints: tuple[int, ...], values: Values, stamp: Stamp) -> None:
+    def publish_by_rclpy(self, joints: tuple[int, ...], values: JointValueTuple, stamp: Stamp) -> None:
+        """Publish any set of joints, with no preparation."""
         self._publisher.publish(tf_message([self._edges[joint] for joint in joints], values, stamp))

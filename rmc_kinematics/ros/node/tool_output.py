@@ -1,4 +1,7 @@
-"""`~/tool_pose` and `~/tool_twist`: the tip in the base frame, computed only while someone listens."""
+"""Publish the tip's pose on `~/tool_pose` and its velocity on `~/tool_twist`, both in the base frame.
+
+Each is computed only while its topic has a subscriber.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -10,85 +13,105 @@ from ...compute.formula import FLOATS, Components, Formula, Math
 from ...robot.chain import Chain, dot
 from ...robot.model import tree_of
 from ...spatial import formulas
-from ..messages import build_pose
+from ..joint_states.tracker import JointTracker, values_if_known
+from ..messages import NUMBERS_IN_A_POSE, build_pose
 from ..topics import Stamp, header
-from .prepared import LITTLE_ENDIAN_CDR, PreparedMessage, bytes_sender, cdr_string
-from .tracker import Tracker, known
+from .prepared import (
+    DOUBLE_SIZE,
+    LITTLE_ENDIAN_CDR,
+    STAMP_SIZE,
+    PreparedMessage,
+    aligned_for_doubles,
+    bytes_sender,
+    cdr_string,
+)
 
-# Seconds between two looks for a listener. At 1 kHz, looking for every message is a good part of its cost.
-_LISTENER_POLL = 0.1
+# Subscribers are counted no more often than this. At 1 kHz, counting them for each message is much of its cost.
+_SECONDS_BETWEEN_COUNTS = 0.1
+_NUMBERS_IN_A_TWIST = 6
 
 
-def prepare_stamped(frame: str, formula: Formula, size: int, count: int) -> PreparedMessage:
-    """A message that is a header and then the `count` results of a formula of `size` inputs."""
+def prepare_stamped(frame: str, formula: Formula, input_count: int, result_count: int) -> PreparedMessage:
+    """Prepare a message such as `PoseStamped`: a header with this frame, and then the formula's results as doubles."""
     name = cdr_string(frame)
-    name += bytes(len(name) % 8)
-    around_stamp = LITTLE_ENDIAN_CDR, name + bytes(8 * count)
-    return PreparedMessage(around_stamp, [12 + len(name)], count, formula, size)
+    name_end = len(LITTLE_ENDIAN_CDR) + STAMP_SIZE + len(name)
+    block_start = aligned_for_doubles(name_end)
+    after_stamp = name + bytes(block_start - name_end) + bytes(DOUBLE_SIZE * result_count)
+    return PreparedMessage([LITTLE_ENDIAN_CDR, after_stamp], [block_start], result_count, formula, input_count)
 
 
 class ToolOutput:
-    """The tool topics for one robot. With `fast` off, rclpy serializes the messages."""
+    """Publishes the tool topics for the tracker's robot. With `fast` off, rclpy serializes the messages."""
 
-    def __init__(self, pose_publisher: Any, twist_publisher: Any, tracker: Tracker, fast: bool) -> None:
-        self._pose_publisher, self._twist_publisher = pose_publisher, twist_publisher
-        self._send_pose = bytes_sender(pose_publisher)
-        self._tracker, self._fast = tracker, fast
+    def __init__(self, pose_publisher: Any, twist_publisher: Any, tracker: JointTracker, fast: bool) -> None:
+        self._pose_publisher = pose_publisher
+        self._twist_publisher = twist_publisher
+        self._send_pose_bytes = bytes_sender(pose_publisher)
+        self._tracker = tracker
+        self._fast = fast
         self._frame = tracker.prefix + tracker.robot.base_frame
-        self._next_look = 0.0
-        self._wants_pose = self._wants_twist = False
-        # Before this time `publish` would do nothing, so it need not be called.
+        self._next_count_time = 0.0
+        self._pose_is_wanted = False
+        self._twist_is_wanted = False
+        # Before this time `publish` would do nothing, so the stream saves itself the call.
         self.idle_until = 0.0
 
     @cached_property
     def _chain(self) -> Chain:
-        robot = self._tracker.measured
+        robot = self._tracker.robot_without_mimics
         return Chain(tree_of(robot), robot.base_frame, robot.tip)
 
-    def _pose(self, m: Math, q: Components) -> Components:
-        rows = self._chain.end_pose(m, q)
-        quaternion = formulas.read_rotation(m, [entry for row in rows for entry in row[:3]])
-        return [*(row[3] for row in rows), *formulas.write_quaternion(m, quaternion)]
+    def _pose_formula(self, m: Math, q: Components) -> Components:
+        """Return base_T_tip as x, y, z, qx, qy, qz, qw."""
+        rows = self._chain.end_pose(m, q)  # the 3x4 matrix [R | p]
+        position = [row[3] for row in rows]
+        rotation = [entry for row in rows for entry in row[:3]]
+        quaternion = formulas.write_quaternion(m, formulas.read_rotation(m, rotation))
+        return [*position, *quaternion]
 
-    def _twist(self, m: Math, q_and_rates: Components) -> Components:
-        columns = self._chain.pose_and_columns(m, q_and_rates[: self._chain.size])[1]
-        return [dot(row, q_and_rates[self._chain.size :]) for row in zip(*columns)]
+    def _twist_formula(self, m: Math, q_and_velocities: Components) -> Components:
+        """Return (v, w) = J(q) dq/dt: the velocity of the tip's origin in m/s and its angular velocity in rad/s."""
+        joint_count = self._chain.size
+        q, velocities = q_and_velocities[:joint_count], q_and_velocities[joint_count:]
+        _, jacobian_columns = self._chain.pose_and_columns(m, q)
+        return [dot(jacobian_row, velocities) for jacobian_row in zip(*jacobian_columns)]
 
     @cached_property
-    def _pose_bytes(self) -> PreparedMessage:
-        return prepare_stamped(self._frame, self._pose, self._chain.size, 7)
+    def _prepared_pose(self) -> PreparedMessage:
+        return prepare_stamped(self._frame, self._pose_formula, self._chain.size, NUMBERS_IN_A_POSE)
 
     @cached_property
-    def _twist_bytes(self) -> PreparedMessage:
-        return prepare_stamped(self._frame, self._twist, 2 * self._chain.size, 6)
+    def _prepared_twist(self) -> PreparedMessage:
+        return prepare_stamped(self._frame, self._twist_formula, 2 * self._chain.size, _NUMBERS_IN_A_TWIST)
 
     def publish(self, stamp: Stamp, now: float) -> None:
-        """Nothing is sent until every joint on the way to the tip is known."""
-        if now >= self._next_look:
-            self._next_look = now + _LISTENER_POLL
-            self._wants_pose = self._pose_publisher.get_subscription_count() > 0
-            self._wants_twist = self._twist_publisher.get_subscription_count() > 0
-        if not (self._wants_pose or self._wants_twist):
-            self.idle_until = self._next_look
+        """Publish the topics that have a subscriber, provided that every joint on the chain to the tip is known."""
+        if now >= self._next_count_time:
+            self._next_count_time = now + _SECONDS_BETWEEN_COUNTS
+            self._pose_is_wanted = self._pose_publisher.get_subscription_count() > 0
+            self._twist_is_wanted = self._twist_publisher.get_subscription_count() > 0
+        if not (self._pose_is_wanted or self._twist_is_wanted):
+            self.idle_until = self._next_count_time
             return
-        q = self._tracker.tip_positions()
+        q = self._tracker.positions_for_tip()
         if q is None:
             return
-        if self._wants_pose and self._fast:
-            self._send_pose(self._pose_bytes.fill(q, stamp))
-        elif self._wants_pose:
-            pose = build_pose(*self._pose(FLOATS, q))
-            self._pose_publisher.publish(PoseStamped(header=header(stamp, self._frame), pose=pose))
-        if self._wants_twist:
+        if self._pose_is_wanted:
+            if self._fast:
+                self._send_pose_bytes(self._prepared_pose.fill(q, stamp))
+            else:
+                pose = build_pose(*self._pose_formula(FLOATS, q))
+                self._pose_publisher.publish(PoseStamped(header=header(stamp, self._frame), pose=pose))
+        if self._twist_is_wanted:
             self._publish_twist(q, stamp)
 
     def _publish_twist(self, q: Sequence[float], stamp: Stamp) -> None:
-        rates = known(self._tracker.state.velocities, self._tracker.tip_joints)
-        if not rates:
+        velocities = values_if_known(self._tracker.snapshot().velocities, self._tracker.tip_joints)
+        if not velocities:
             return
         if self._fast:
-            self._twist_publisher.publish(self._twist_bytes.fill([*q, *rates], stamp))
+            self._twist_publisher.publish(self._prepared_twist.fill([*q, *velocities], stamp))
         else:
-            x, y, z, u, v, w = self._twist(FLOATS, [*q, *rates])
-            twist = Twist(linear=Vector3(x=x, y=y, z=z), angular=Vector3(x=u, y=v, z=w))
+            vx, vy, vz, wx, wy, wz = self._twist_formula(FLOATS, [*q, *velocities])
+            twist = Twist(linear=Vector3(x=vx, y=vy, z=vz), angular=Vector3(x=wx, y=wy, z=wz))
             self._twist_publisher.publish(TwistStamped(header=header(stamp, self._frame), twist=twist))

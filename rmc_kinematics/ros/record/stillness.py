@@ -1,4 +1,4 @@
-"""The recent joint states, and whether they show an arm at rest."""
+"""Keep the recent joint states, and decide from them whether the arm is at rest, so that a sample can be taken."""
 
 import math
 from collections import deque
@@ -9,13 +9,16 @@ import numpy as np
 
 from ...compute.arrays import Array
 
-# An arm is still if, over this many seconds, no joint spans more than `_JITTER` or drifts by more than `_DRIFT`.
+# A joint is at rest if its values over this long pass the two tests below.
 STILL_SECONDS = 0.5
-# In radians or metres. One step of a hobby servo's encoder is 0.0015 rad.
-_JITTER = 0.002
-_DRIFT = 0.0002
-# Long enough for a driver that publishes once a second.
+# They may span this much, in radians or metres. One step of a hobby servo's encoder is 0.0015 rad.
+_LARGEST_SPAN = 0.002
+# The means of their first and second halves may differ by this much, or else by this many standard errors.
+_LARGEST_DRIFT = 0.0002
+_STANDARD_ERRORS_OF_DRIFT = 3.0
+# The history is long enough for a driver that publishes once a second.
 _SECONDS_KEPT = 3.0
+# This bounds the memory, against a publisher whose names keep changing.
 _MOST_JOINTS = 2000
 
 
@@ -23,72 +26,83 @@ class NotYet(Exception):
     """No sample can be taken at this moment. The message says why."""
 
 
-class Value(NamedTuple):
-    """`heard_at` is by this machine's monotonic clock, and `stamp` is the message's own, in seconds."""
+class TimedPosition(NamedTuple):
+    """One position of one joint. `arrival_time` is by `time.monotonic`, and `stamp` is the message's, in seconds."""
 
-    heard_at: float
+    arrival_time: float
     stamp: float
     position: float
 
 
-class Rest(NamedTuple):
-    """The joints' medians while they were still, and the latest of the values with which that time began.
+class Standstill(NamedTuple):
+    """A period, up to now, in which all joints were at rest."""
 
-    Stamps are of use only if `has_running_clock`. Some drivers send 0, and some never change theirs.
-    """
-
+    # The median of each joint over the period.
     positions: list[float]
-    since: Value
+    # The value with which the period begins. Only its two times are of interest.
+    start: TimedPosition
+    # Whether the stamps rose during the period. Some drivers send 0, and some never change their stamp.
     has_running_clock: bool
 
 
 def _is_drifting(positions: Array) -> bool:
-    """Whether the two halves of the values differ by more than their flicker explains."""
+    """Return whether the means of the two halves of n positions differ by more than their noise explains.
+
+    For white noise of standard deviation sigma, the differences between neighbours have the deviation sqrt(2) sigma,
+    and a steady creep adds nothing to that. Each half's mean has the variance sigma^2 / (n/2), so the difference of the
+    two has the standard error 2 sigma / sqrt(n).
+    """
     first_half, second_half = np.array_split(positions, 2)
-    # A steady creep has no flicker. The halves' difference has a standard error of 2 noise / sqrt(n).
-    noise = np.diff(positions).std() / math.sqrt(2.0)
-    return abs(first_half.mean() - second_half.mean()) > max(_DRIFT, 3.0 * 2.0 * noise / math.sqrt(len(positions)))
+    drift = abs(first_half.mean() - second_half.mean())
+    sigma = np.diff(positions).std() / math.sqrt(2.0)
+    standard_error = 2.0 * sigma / math.sqrt(len(positions))
+    return drift > max(_LARGEST_DRIFT, _STANDARD_ERRORS_OF_DRIFT * standard_error)
 
 
 class JointHistory:
-    """Several publishers may each send some of the joints."""
+    """The last few seconds of each joint. They are kept apart, since several publishers may each send some joints."""
 
     def __init__(self) -> None:
-        self._values: dict[str, deque[Value]] = {}
+        self._by_joint: dict[str, deque[TimedPosition]] = {}
 
     @property
     def names(self) -> list[str]:
-        return list(self._values)
+        """The joints that have been heard of, in that order."""
+        return list(self._by_joint)
 
     def add(self, names: Sequence[str], positions: Sequence[float], stamp: float, now: float) -> None:
+        """Add the finite positions of one joint state, and forget those joints' old ones."""
         if len(names) != len(positions):
             return
         for name, position in zip(names, positions):
-            if math.isfinite(position) and (name in self._values or len(self._values) < _MOST_JOINTS):
-                values = self._values.setdefault(name, deque())
-                values.append(Value(now, stamp, position))
-                while values[0].heard_at < now - _SECONDS_KEPT:
-                    values.popleft()
+            has_room = name in self._by_joint or len(self._by_joint) < _MOST_JOINTS
+            if math.isfinite(position) and has_room:
+                history = self._by_joint.setdefault(name, deque())
+                history.append(TimedPosition(now, stamp, position))
+                while history[0].arrival_time < now - _SECONDS_KEPT:
+                    history.popleft()
 
-    def _window(self, name: str, asked_at: float) -> list[Value]:
-        """The latest values, from one that is at least `STILL_SECONDS` older than the last."""
-        values = list(self._values.get(name, ()))
-        if not values or values[-1].heard_at < asked_at:
+    def _window(self, name: str, request_time: float) -> list[TimedPosition]:
+        """Return the fewest of a joint's latest values that span `STILL_SECONDS`."""
+        history = list(self._by_joint.get(name, ()))
+        if not history or history[-1].arrival_time < request_time:
             raise NotYet(f"no joint state has come for {name}")
-        earlier = [index for index, value in enumerate(values) if value.heard_at <= values[-1].heard_at - STILL_SECONDS]
-        if not earlier:
-            raise NotYet(f"too few joint states have come for {name} to show that it is still")
-        return values[earlier[-1] :]
+        latest_start = history[-1].arrival_time - STILL_SECONDS
+        for first in reversed(range(len(history))):
+            if history[first].arrival_time <= latest_start:
+                return history[first:]
+        raise NotYet(f"too few joint states have come for {name} to show that it is still")
 
-    def rest(self, names: Sequence[str], asked_at: float) -> Rest:
-        """Raises `NotYet` unless each of the joints is still, by a value that came after `asked_at`."""
-        medians, beginnings, has_running_clock = [], [], True
+    def standstill(self, names: Sequence[str], request_time: float) -> Standstill:
+        """Return the standstill of these joints. Raise `NotYet` if one moves, or has no value since `request_time`."""
+        medians, starts, has_running_clock = [], [], True
         for name in names:
-            window = self._window(name, asked_at)
+            window = self._window(name, request_time)
             positions = np.array([value.position for value in window])
-            if np.ptp(positions) > _JITTER or _is_drifting(positions):
+            if np.ptp(positions) > _LARGEST_SPAN or _is_drifting(positions):
                 raise NotYet(f"{name} is moving")
             medians.append(float(np.median(positions)))
-            beginnings.append(window[0])
+            starts.append(window[0])
             has_running_clock &= window[-1].stamp > window[0].stamp
-        return Rest(medians, max(beginnings), has_running_clock)
+        # All joints are known to be at rest from the latest of the starts on. They compare by `arrival_time` first.
+        return Standstill(medians, max(starts), has_running_clock)

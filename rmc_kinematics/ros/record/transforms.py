@@ -1,4 +1,7 @@
-"""The latest transforms, and the pose of one frame in another. tf2_ros has no wheel, and would interpolate."""
+"""Keep the latest TF transforms, and look up the pose of one frame in another for a sample.
+
+This stands in for tf2_ros, which has no wheel on PyPI, and which would interpolate between transforms.
+"""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -9,55 +12,82 @@ from ...compute.arrays import Array
 from ...errors import KinematicsError, unknown
 from ...robot.joint import inverse
 from ..messages import pose_from_msg
-from .stillness import NotYet, Rest
+from .stillness import NotYet, Standstill
 
+# This bounds the memory, against a publisher whose frames keep changing.
 _MOST_FRAMES = 10_000
-# Stamps that differ by more seconds than this are of different clocks, and cannot be compared.
-_SAME_CLOCK = 60.0
+# Two stamps that differ by more than this are taken to be from different clocks, and so cannot be compared.
+_LARGEST_LAG_SECONDS = 60.0
 
 
 def seconds_of(header: Any) -> float:
+    """Return a header's stamp in seconds."""
     return header.stamp.sec + 1e-9 * header.stamp.nanosec
 
 
-class _Edge(NamedTuple):
-    """`new_at` is when its stamp last changed. A detector that has lost its marker may go on sending the old pose."""
+class _ReceivedTransform(NamedTuple):
+    """The latest transform of one child frame. `stamp` is its own, and the two times are by `time.monotonic`."""
 
     parent: str
     transform: Any
     stamp: float
-    heard_at: float
-    new_at: float
+    arrival_time: float
+    # When this stamp came for the first time. A detector that has lost its marker may go on sending the old pose.
+    first_arrival_time: float
     is_static: bool
 
 
-def _is_out_of_date(edge: _Edge, rest: Rest) -> bool:
-    if edge.is_static:
+def _is_from_before(received: _ReceivedTransform, standstill: Standstill) -> bool:
+    """Return whether a transform may have been measured before the arm came to rest."""
+    if received.is_static:
         return False
-    if not (rest.has_running_clock and edge.stamp):
-        return edge.heard_at < rest.since.heard_at
-    # A camera's pose comes late, so it may be of a picture that was taken while the arm still moved.
-    is_stamped_before = 0.0 < rest.since.stamp - edge.stamp < _SAME_CLOCK
-    return is_stamped_before or edge.new_at < rest.since.heard_at
+    start = standstill.start
+    has_usable_stamps = standstill.has_running_clock and received.stamp
+    if not has_usable_stamps:
+        return received.arrival_time < start.arrival_time
+    # A camera's pose comes late, so it may be from a picture that was taken while the arm still moved.
+    is_stamped_before = 0.0 < start.stamp - received.stamp < _LARGEST_LAG_SECONDS
+    return is_stamped_before or received.first_arrival_time < start.arrival_time
 
 
 class LatestTransforms:
+    """The TF tree as it was last heard. As in tf2, a slash at the start of a frame's name is ignored."""
+
     def __init__(self) -> None:
-        self._by_child: dict[str, _Edge] = {}
+        self._by_child: dict[str, _ReceivedTransform] = {}
 
     def add(self, transforms: Iterable[Any], is_static: bool, now: float) -> None:
+        """Store the `TransformStamped`s of one message."""
         for stamped in transforms:
-            child, stamp = stamped.child_frame_id.lstrip("/"), seconds_of(stamped.header)
+            parent, child = stamped.header.frame_id.lstrip("/"), stamped.child_frame_id.lstrip("/")
             earlier = self._by_child.get(child)
-            if earlier or len(self._by_child) < _MOST_FRAMES:
-                new_at = earlier.new_at if earlier and stamp and earlier.stamp == stamp else now
-                self._by_child[child] = _Edge(
-                    stamped.header.frame_id.lstrip("/"), stamped.transform, stamp, now, new_at, is_static
-                )
+            if earlier is None and len(self._by_child) >= _MOST_FRAMES:
+                continue
+            stamp = seconds_of(stamped.header)
+            first_arrival_time = now
+            if earlier and stamp and stamp == earlier.stamp:
+                first_arrival_time = earlier.first_arrival_time
+            self._by_child[child] = _ReceivedTransform(
+                parent, stamped.transform, stamp, now, first_arrival_time, is_static
+            )
 
-    def _lineage(self, frame: str) -> list[str]:
-        """The frame, its parent, and so on up to a root, or until TF runs in a circle."""
-        known = {*self._by_child, *(edge.parent for edge in self._by_child.values())}
+    def pose(self, reference: str, frame: str, standstill: Standstill) -> Array:
+        """Return reference_T_frame = inverse(ancestor_T_reference) @ ancestor_T_frame, by their common ancestor.
+
+        Raise `NotYet` unless each transform on the way is static, or was measured during the standstill.
+        """
+        above_reference = self._frames_up_to_root(reference.lstrip("/"))
+        above_frame = self._frames_up_to_root(frame.lstrip("/"))
+        ancestor = next((candidate for candidate in above_reference if candidate in above_frame), None)
+        if ancestor is None:
+            raise NotYet(f"TF does not join {reference} and {frame}")
+        ancestor_T_reference = self._compose(above_reference[: above_reference.index(ancestor)], standstill)
+        ancestor_T_frame = self._compose(above_frame[: above_frame.index(ancestor)], standstill)
+        return inverse(ancestor_T_reference) @ ancestor_T_frame
+
+    def _frames_up_to_root(self, frame: str) -> list[str]:
+        """Return the frame, its parent, and so on up to a root, or until TF runs in a circle."""
+        known = {*self._by_child, *(received.parent for received in self._by_child.values())}
         if frame not in known:
             raise NotYet(unknown("frame in TF", frame, sorted(known)))
         frames = [frame]
@@ -65,23 +95,15 @@ class LatestTransforms:
             frames.append(self._by_child[frames[-1]].parent)
         return frames
 
-    def _pose_in_ancestor(self, frames_below: list[str], rest: Rest) -> Array:
+    def _compose(self, frames_upward: list[str], standstill: Standstill) -> Array:
+        """Return the pose of the first of the frames in the parent of the last."""
         pose = np.eye(4)
-        for frame in frames_below:
-            edge = self._by_child[frame]
-            if _is_out_of_date(edge, rest):
+        for frame in frames_upward:
+            received = self._by_child[frame]
+            if _is_from_before(received, standstill):
                 raise NotYet(f"no transform of {frame} has come since the arm stopped; is the marker in view?")
             try:
-                pose = pose_from_msg(edge.transform) @ pose
+                pose = pose_from_msg(received.transform) @ pose
             except KinematicsError as error:
                 raise NotYet(f"the transform of {frame} cannot be used: {error}") from None
         return pose
-
-    def pose(self, parent: str, child: str, rest: Rest) -> Array:
-        """parent_T_child. Raises `NotYet` unless each transform on the way is static, or from during the `rest`."""
-        up, down = self._lineage(parent.lstrip("/")), self._lineage(child.lstrip("/"))
-        ancestor = next((frame for frame in up if frame in down), None)
-        if ancestor is None:
-            raise NotYet(f"TF does not join {parent} and {child}")
-        ancestor_T_parent = self._pose_in_ancestor(up[: up.index(ancestor)], rest)
-        return inverse(ancestor_T_parent) @ self._pose_in_ancestor(down[: down.index(ancestor)], rest)

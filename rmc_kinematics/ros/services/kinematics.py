@@ -1,4 +1,7 @@
-"""The services that need a robot: forward kinematics, the Jacobian and inverse kinematics."""
+"""Handle the services `forward_kinematics`, `jacobian` and `inverse_kinematics` for the node's robot.
+
+A pose named a_T_b is that of frame b in frame a, as a 4x4 matrix.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,25 +11,27 @@ from sensor_msgs.msg import JointState
 import rmc_kinematics.srv as srv
 
 from ...errors import KinematicsError, listed
+from ..joint_states.tracker import JointTracker, values_if_known
 from ..messages import pose_from_msg, pose_msg
-from ..node.parameters import Settings
-from ..node.tracker import Tracker, known
+from ..parameters import Settings
 from ..topics import NO_STAMP, header
-from .configuration import Configuration, robot_frame
-from .locks import Locks
+from .locks import JointLocks
+from .request_inputs import MOST_JOINTS_LISTED, RequestJoints, robot_frame
 from .thread import Handlers
 
+# The services run one at a time, so this bounds how long one IK request can keep the others waiting.
 MAX_ITERATIONS = 20_000
 
 
 class KinematicsServices:
-    """A request works on the robot of the moment when it starts, whatever is reloaded meanwhile.
+    """A request works on the robot that is loaded when it starts, even if another is loaded meanwhile.
 
-    `tracker` gives that robot's tracker, or raises if there is no robot. `settings` gives the node's parameters.
+    `get_tracker` returns that robot's tracker, or raises if there is none. `get_settings` returns the parameters.
     """
 
-    def __init__(self, tracker: Callable[[], Tracker], settings: Callable[[], Settings]) -> None:
-        self._tracker, self._settings = tracker, settings
+    def __init__(self, get_tracker: Callable[[], JointTracker], get_settings: Callable[[], Settings]) -> None:
+        self._get_tracker = get_tracker
+        self._get_settings = get_settings
         self.handlers: Handlers = {
             "forward_kinematics": (srv.ForwardKinematics, self._forward),
             "jacobian": (srv.Jacobian, self._jacobian),
@@ -34,31 +39,36 @@ class KinematicsServices:
         }
 
     def _forward(self, request: Any, response: Any) -> None:
-        tracker = self._tracker()
+        """Reply with reference_T_frame."""
+        tracker = self._get_tracker()
         robot = tracker.robot
-        frame, origin = (
-            robot_frame(tracker, request.frame, robot.tip),
-            robot_frame(tracker, request.relative_to, robot.base_frame),
-        )
-        joints = Configuration(tracker, request.joint_names, request.positions)
-        measured = known(joints.state.positions, tracker.joints_between(origin, frame))
+        frame = robot_frame(tracker, request.frame, default=robot.tip)
+        reference = robot_frame(tracker, request.relative_to, default=robot.base_frame)
+        joints = RequestJoints(tracker, request.joint_names, request.positions)
+
+        measured = values_if_known(joints.measured.positions, tracker.joints_between(reference, frame))
         if measured is not None and not request.positions:
-            # As in TF, a mimic joint is where it was measured.
-            pose = tracker.measured.fk(measured, frame, origin)
+            # The reply agrees with TF, in which a mimic joint is where it was measured.
+            pose = tracker.robot_without_mimics.fk(measured, frame, reference)
         else:
-            pose = robot.fk(joints.q(origin, frame), frame, origin)
-        response.pose.header = header(NO_STAMP if request.positions else joints.state.stamp, tracker.prefix + origin)
+            pose = robot.fk(joints.q(reference, frame), frame, reference)
+
+        stamp = NO_STAMP if request.positions else joints.measured.stamp
+        response.pose.header = header(stamp, tracker.prefix + reference)
         response.pose.pose = pose_msg(pose)
-        response.message = joints.too_old(origin, [frame], self._settings()["max_joint_age"])
+        response.message = joints.age_warning(reference, [frame], self._get_settings()["max_joint_age"])
 
     def _jacobian(self, request: Any, response: Any) -> None:
-        tracker = self._tracker()
-        robot, force, torque = tracker.robot, request.wrench.force, request.wrench.torque
-        frame = robot_frame(tracker, request.frame, robot.tip)
-        joints = Configuration(tracker, request.joint_names, request.positions)
+        """Reply with the frame's Jacobian J (6, n) row by row, the torques J^T wrench, and measures of singularity."""
+        tracker = self._get_tracker()
+        robot = tracker.robot
+        frame = robot_frame(tracker, request.frame, default=robot.tip)
+        joints = RequestJoints(tracker, request.joint_names, request.positions)
         q = joints.q(robot.base_frame, frame)
-        response.message = joints.too_old(robot.base_frame, [frame], self._settings()["max_joint_age"])
+        force, torque = request.wrench.force, request.wrench.torque
         wrench = force.x, force.y, force.z, torque.x, torque.y, torque.z
+
+        response.message = joints.age_warning(robot.base_frame, [frame], self._get_settings()["max_joint_age"])
         response.joint_names = robot.joint_names
         response.jacobian = robot.jacobian(q, frame, local=request.local).ravel().tolist()
         response.torques = robot.joint_torques(q, wrench, frame, local=request.local).tolist()
@@ -67,34 +77,41 @@ class KinematicsServices:
         response.rank = int(robot.rank(q, frame))
 
     def _inverse(self, request: Any, response: Any) -> None:
-        tracker = self._tracker()
+        """Reply with the solutions q of base_T_frame(q) = base_T_reference(seed) @ reference_T_goal."""
+        tracker, settings = self._get_tracker(), self._get_settings()
         robot, base = tracker.robot, tracker.robot.base_frame
-        frame, origin = (
-            robot_frame(tracker, request.frame, robot.tip),
-            robot_frame(tracker, request.goal.header.frame_id, base),
-        )
+        frame = robot_frame(tracker, request.frame, default=robot.tip)
+        reference = robot_frame(tracker, request.goal.header.frame_id, default=base)
         if request.max_iterations > MAX_ITERATIONS:
             raise KinematicsError(f"max_iterations is {request.max_iterations}, and the limit is {MAX_ITERATIONS}")
-        joints = Configuration(tracker, request.joint_names, request.seed)
-        seed, too_old = joints.q(base, origin), joints.too_old(base, [frame, origin], self._settings()["max_joint_age"])
-        locks = Locks(robot, self._settings(), joints, seed, frame)
-        result = locks.robot.ik(
-            robot.fk(seed, origin) @ pose_from_msg(request.goal.pose),
-            locks.free_part(seed),
+        joints = RequestJoints(tracker, request.joint_names, request.seed)
+        # The joints that place the goal's frame must be known. For the others a neutral seed will do.
+        seed = joints.q(base, reference)
+        age_warning = joints.age_warning(base, [frame, reference], settings["max_joint_age"])
+        locks = JointLocks(robot, settings, joints, seed, frame)
+
+        base_T_goal = robot.fk(seed, reference) @ pose_from_msg(request.goal.pose)
+        result = locks.reduced_robot.ik(
+            base_T_goal,
+            locks.reduce(seed),
             frame=frame,
             mask=request.mask,
             position_tolerance=request.position_tolerance or None,
             orientation_tolerance=request.orientation_tolerance or None,
             max_iterations=request.max_iterations,
         )
-        response.success, response.status, response.message = result.success, result.status, result.message
-        response.message += locks.remark
-        if missing := joints.without_value(base, frame):
-            response.message += f" (no joint state has come for {listed(missing, 8)}, so the seed is neutral there)"
-        if too_old:
-            response.message += f"; {too_old}"
-        response.solutions = [
-            JointState(name=robot.joint_names, position=q) for q in locks.whole(result.solutions, seed).tolist()
-        ]
-        response.nearest = JointState(name=robot.joint_names, position=locks.whole(result.nearest, seed).tolist())
-        response.position_error, response.orientation_error = result.position_error, result.orientation_error
+
+        message = result.message + locks.remark
+        if missing := joints.unknown_between(base, frame):
+            names = listed(missing, MOST_JOINTS_LISTED)
+            message += f" (no joint state has come for {names}, so the seed is neutral there)"
+        if age_warning:
+            message += f"; {age_warning}"
+        response.success = result.success
+        response.status = result.status
+        response.message = message
+        solutions = locks.expand(result.solutions, seed).tolist()
+        response.solutions = [JointState(name=robot.joint_names, position=q) for q in solutions]
+        response.nearest = JointState(name=robot.joint_names, position=locks.expand(result.nearest, seed).tolist())
+        response.position_error = result.position_error
+        response.orientation_error = result.orientation_error

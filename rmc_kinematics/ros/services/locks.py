@@ -1,4 +1,7 @@
-"""The parameter `locked_joints`: IK and paths work on a robot in which those joints are fixed at the seed."""
+"""Apply the parameter `locked_joints`: IK and paths work on a reduced robot, in which those joints are fixed.
+
+The whole robot has n joints, of which m are free. The locked ones stay where the request's seed has them.
+"""
 
 from functools import lru_cache
 
@@ -7,36 +10,37 @@ import numpy as np
 from ...compute.arrays import Array
 from ...errors import KinematicsError, listed
 from ...robot.model import Robot, with_locked_joints
-from ..node.parameters import Settings, check_against_robot, locked_joints
-from .configuration import Configuration
+from ..parameters import Settings, check_locked_joints, locked_joints
+from .request_inputs import MOST_JOINTS_LISTED, RequestJoints
 
 
 @lru_cache(maxsize=1)
-def _locked(robot: Robot, values: tuple[tuple[str, float], ...]) -> Robot:
-    """A new robot must prepare its IK formulas again, and a locked joint seldom moves between two requests."""
-    return with_locked_joints(robot, dict(values))
+def _reduced_robot(robot: Robot, locked_values: tuple[tuple[str, float], ...]) -> Robot:
+    """Cache the last one, since a new robot must record its IK formulas again and a locked joint seldom moves."""
+    return with_locked_joints(robot, dict(locked_values))
 
 
-class Locks:
-    """`robot` is the smaller robot. `remark` is for the end of a reply's message."""
+class JointLocks:
+    """The locked joints of one request, which moves `frame` from `seed` (n,)."""
 
-    def __init__(self, robot: Robot, settings: Settings, joints: Configuration, seed: Array, frame: str) -> None:
-        # The accelerations do not matter to IK.
-        check_against_robot({**settings, "max_acceleration": 0.0}, robot)
-        names = locked_joints(settings)
-        if guessed := [name for name in joints.without_value(robot.base_frame, frame) if name in names]:
+    def __init__(self, robot: Robot, settings: Settings, joints: RequestJoints, seed: Array, frame: str) -> None:
+        check_locked_joints(settings, robot)
+        locked = locked_joints(settings)
+        # The seed has a neutral value for a joint that is not known, and the real joint is unlikely to be locked there.
+        if guessed := [name for name in joints.unknown_between(robot.base_frame, frame) if name in locked]:
             raise KinematicsError(f"no joint state has come for the locked {listed(guessed)}; give a seed")
-        values = tuple((name, value) for name, value in zip(robot.joint_names, seed.tolist()) if name in names)
-        self.robot = _locked(robot, values) if names else robot
-        self.remark = f" (locked: {listed(names, 8)})" if names else ""
-        self._is_free = np.array([name not in names for name in robot.joint_names], bool)
+        locked_values = tuple((name, value) for name, value in zip(robot.joint_names, seed.tolist()) if name in locked)
+        self.reduced_robot = _reduced_robot(robot, locked_values) if locked else robot
+        # This goes at the end of the reply's message.
+        self.remark = f" (locked: {listed(locked, MOST_JOINTS_LISTED)})" if locked else ""
+        self._is_free = np.array([name not in locked for name in robot.joint_names], bool)
 
-    def free_part(self, values: Array) -> Array:
-        """From values for the whole robot, those for the smaller one."""
+    def reduce(self, values: Array) -> Array:
+        """From values (n,) for the whole robot, return those (m,) for the reduced one."""
         return values[self._is_free]
 
-    def whole(self, free: Array, locked: Array) -> Array:
-        """From values (..., m) for the smaller robot, those for the whole one. The rest are from `locked` (n,)."""
-        values = np.tile(locked, (*free.shape[:-1], 1))
-        values[..., self._is_free] = free
+    def expand(self, reduced: Array, locked_values: Array) -> Array:
+        """From values (..., m) for the reduced robot, return (..., n). The rest are taken from `locked_values` (n,)."""
+        values = np.tile(locked_values, (*reduced.shape[:-1], 1))
+        values[..., self._is_free] = reduced
         return values

@@ -1,4 +1,4 @@
-"""The service `cartesian_path`."""
+"""Handle the service `cartesian_path`: plan a joint trajectory through waypoints, and draw its path for RViz."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,97 +15,120 @@ from ...errors import KinematicsError
 from ...robot.model import Robot, plan_path, tree_of
 from ...robot.motion.request import PathRequest, read_request
 from ...show.body import arm_size
+from ..joint_states.tracker import JointTracker
 from ..messages import pose_from_msg
-from ..node.parameters import Settings, check_against_robot, max_acceleration
-from ..node.tracker import Tracker
-from .configuration import Configuration, robot_frame
-from .locks import Locks
+from ..parameters import Settings, check_against_robot, max_acceleration
+from ..topics import NANOSECONDS_PER_SECOND
+from .locks import JointLocks
+from .request_inputs import RequestJoints, requested_values, robot_frame
 from .thread import Handlers
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # The planner is not imported until the first request needs it.
     from ...robot.motion.cartesian import Trajectory
 
+# This bounds the size of a reply.
 MAX_POINTS = 5000
-# Of the line in RViz, as a share of the arm's size.
+# The width of the line in RViz, as a share of the arm's size.
 _LINE_WIDTH = 0.004
 
 
-def _duration(seconds: float) -> Duration:
-    whole, nanoseconds = divmod(round(seconds * 1e9), 1_000_000_000)
-    return Duration(sec=whole, nanosec=nanoseconds)
-
-
-def _path_request(robot: Robot, duration: float, settings: Settings) -> PathRequest:
-    """A duration of 0 asks for `speed_scale` of the limits."""
-    check_against_robot(settings, robot)
-    request = read_request(tree_of(robot), duration or None, None, max_acceleration(settings), settings["blend"])
-    scale = 1.0 if duration else settings["speed_scale"]
-    velocity, acceleration = scale * request.max_velocity, scale * request.max_acceleration
-    return replace(request, max_velocity=velocity, max_acceleration=acceleration, most_points=MAX_POINTS)
-
-
-def _trajectory_message(robot: Robot, frame: str, trajectory: "Trajectory") -> JointTrajectory:
-    """It has the joints that move the frame."""
-    tree = tree_of(robot)
-    driving = {tree.drive[joint.name].joint for joint in tree.lineage(frame) if joint.moves}
-    columns = [index for index, name in enumerate(robot.joint_names) if name in driving]
-    rows = zip(
-        trajectory.times.tolist(), trajectory.positions[:, columns].tolist(), trajectory.velocities[:, columns].tolist()
-    )
-    return JointTrajectory(
-        joint_names=[robot.joint_names[index] for index in columns],
-        points=[
-            JointTrajectoryPoint(positions=q, velocities=rates, time_from_start=_duration(t)) for t, q, rates in rows
-        ],
-    )
-
-
 class PathService:
-    """`tracker` and `settings` are as for `KinematicsServices`. `show_path` is that of `Outputs`."""
+    """`get_tracker` and `get_settings` are as for `KinematicsServices`. `show_path` is `Outputs.show_path`."""
 
     def __init__(
         self,
-        tracker: Callable[[], Tracker],
-        settings: Callable[[], Settings],
+        get_tracker: Callable[[], JointTracker],
+        get_settings: Callable[[], Settings],
         show_path: Callable[[str, Array, float, bool], None],
     ) -> None:
-        self._tracker, self._settings, self._show_path = tracker, settings, show_path
+        self._get_tracker = get_tracker
+        self._get_settings = get_settings
+        self._show_path = show_path
         self.handlers: Handlers = {"cartesian_path": (srv.CartesianPath, self._cartesian_path)}
 
     def _cartesian_path(self, request: Any, response: Any) -> None:
-        tracker, settings = self._tracker(), self._settings()
-        robot, base = tracker.robot, tracker.robot.base_frame
-        frame, origin = robot_frame(tracker, request.frame, robot.tip), robot_frame(tracker, request.frame_id, base)
-        # A trajectory must start where the arm is, so no joint on the way may be left to a guess.
-        joints = Configuration(tracker, request.joint_names if request.seed else [], request.seed)
-        seed, base_T_origin = joints.q(base, frame), robot.fk(joints.q(base, origin), origin)
-        if too_old := joints.too_old(base, [frame, origin], settings["max_joint_age"]):
-            raise KinematicsError(f"{too_old}, so the arm may be elsewhere by now; check its driver, or give a seed")
-        rest = Configuration(tracker, request.joint_names, request.rest).filled(seed) if request.rest else seed
+        tracker = self._get_tracker()
+        robot = tracker.robot
+        frame = robot_frame(tracker, request.frame, default=robot.tip)
+        trajectory = _plan(request, tracker, self._get_settings(), frame)
+        response.trajectory = _trajectory_message(robot, frame, trajectory)
+        response.success = trajectory.success
+        response.fraction = trajectory.fraction
+        response.message = trajectory.message
 
-        locks = Locks(robot, settings, joints, seed, frame)
-        planned = plan_path(
-            locks.robot,
-            base_T_origin @ pose_from_msg(request.waypoints),
-            locks.free_part(seed),
-            _path_request(robot, request.duration, settings).for_joints(locks.free_part),
-            frame,
-            request.mask,
-            locks.free_part(rest),
-            request.position_tolerance or None,
-            request.orientation_tolerance or None,
-        )
-        positions, velocities = (
-            locks.whole(planned.positions, seed),
-            locks.whole(planned.velocities, np.zeros_like(seed)),
-        )
-        response.trajectory = _trajectory_message(
-            robot, frame, replace(planned, positions=positions, velocities=velocities)
-        )
-        response.success, response.fraction, response.message = (
-            planned.success,
-            planned.fraction,
-            planned.message + locks.remark,
-        )
-        tool_positions = robot.fk(positions, frame)[:, :3, 3]
-        self._show_path(tracker.prefix + base, tool_positions, _LINE_WIDTH * arm_size(robot), planned.success)
+        tool_positions = robot.fk(trajectory.positions, frame)[:, :3, 3]
+        line_width = _LINE_WIDTH * arm_size(robot)
+        self._show_path(tracker.prefix + robot.base_frame, tool_positions, line_width, trajectory.success)
+
+
+def _plan(request: Any, tracker: JointTracker, settings: Settings, frame: str) -> "Trajectory":
+    """Plan the motion of `frame` through the request's waypoints. The result has all joints, locked ones included."""
+    robot, base = tracker.robot, tracker.robot.base_frame
+    reference = robot_frame(tracker, request.frame_id, default=base)
+    # `joint_names` serves `seed` and `rest`, and may be given for `rest` alone.
+    joints = RequestJoints(tracker, request.joint_names if request.seed else [], request.seed)
+    # A trajectory must start where the arm is, so every joint on the chain must have a value, and a recent one.
+    seed = joints.q(base, frame)
+    base_T_reference = robot.fk(joints.q(base, reference), reference)
+    if age_warning := joints.age_warning(base, [frame, reference], settings["max_joint_age"]):
+        raise KinematicsError(f"{age_warning}, so the arm may be elsewhere by now; check its driver, or give a seed")
+    rest = _rest_posture(request, robot, seed)
+    locks = JointLocks(robot, settings, joints, seed, frame)
+
+    reduced = plan_path(
+        locks.reduced_robot,
+        base_T_reference @ pose_from_msg(request.waypoints),
+        locks.reduce(seed),
+        _timing_request(robot, request.duration, settings).for_joints(locks.reduce),
+        frame,
+        request.mask,
+        locks.reduce(rest),
+        request.position_tolerance or None,
+        request.orientation_tolerance or None,
+    )
+    return replace(
+        reduced,
+        positions=locks.expand(reduced.positions, locked_values=seed),
+        velocities=locks.expand(reduced.velocities, locked_values=np.zeros_like(seed)),
+        message=reduced.message + locks.remark,
+    )
+
+
+def _rest_posture(request: Any, robot: Robot, seed: Array) -> Array:
+    """Return the posture (n,) that redundant joints move towards. It is the seed wherever the request has no value."""
+    if not request.rest:
+        return seed
+    given = requested_values(robot, request.joint_names, request.rest)
+    return np.array([given.get(name, seed_value) for name, seed_value in zip(robot.joint_names, seed)])
+
+
+def _timing_request(robot: Robot, duration: float, settings: Settings) -> PathRequest:
+    """Return the path's duration and limits. A duration of 0 means as fast as `speed_scale` of the limits allows."""
+    check_against_robot(settings, robot)
+    request = read_request(tree_of(robot), duration or None, None, max_acceleration(settings), settings["blend"])
+    scale = 1.0 if duration else settings["speed_scale"]
+    return replace(
+        request,
+        max_velocity=scale * request.max_velocity,
+        max_acceleration=scale * request.max_acceleration,
+        most_points=MAX_POINTS,
+    )
+
+
+def _trajectory_message(robot: Robot, frame: str, trajectory: "Trajectory") -> JointTrajectory:
+    """Build the reply's trajectory, with only the independent joints that move `frame`."""
+    tree = tree_of(robot)
+    moving_the_frame = {tree.drive[joint.name].joint for joint in tree.lineage(frame) if joint.moves}
+    columns = [column for column, name in enumerate(robot.joint_names) if name in moving_the_frame]
+    positions = trajectory.positions[:, columns].tolist()
+    velocities = trajectory.velocities[:, columns].tolist()
+    points = [
+        JointTrajectoryPoint(positions=q, velocities=q_dot, time_from_start=_duration_message(seconds))
+        for seconds, q, q_dot in zip(trajectory.times.tolist(), positions, velocities)
+    ]
+    return JointTrajectory(joint_names=[robot.joint_names[column] for column in columns], points=points)
+
+
+def _duration_message(seconds: float) -> Duration:
+    whole_seconds, nanoseconds = divmod(round(seconds * NANOSECONDS_PER_SECOND), NANOSECONDS_PER_SECOND)
+    return Duration(sec=whole_seconds, nanosec=nanoseconds)

@@ -1,4 +1,4 @@
-"""A node that works on whichever robot is on `robot_description`."""
+"""Define the base class of the view's nodes, which work on whichever robot is on the topic `robot_description`."""
 
 from std_msgs.msg import String
 
@@ -11,13 +11,15 @@ from ..topics import LATCHED
 
 
 class DescriptionFollower(LoggingNode):
+    """Reads each URDF that comes on the topic, whose full name is `topic`, and hands the robot to `on_robot`."""
+
     def __init__(self, name: str) -> None:
         super().__init__(name)
         subscription = self.create_subscription(String, "robot_description", self._on_description, LATCHED)
         self.topic: str = subscription.topic_name
 
-    def follow(self, source: Source | None) -> None:
-        """Called with each new robot, and with None when there is none that can be read."""
+    def on_robot(self, source: Source | None) -> None:
+        """Switch to a new robot. `source` is None if the description is empty or cannot be read."""
         raise NotImplementedError
 
     def _on_description(self, message: String) -> None:
@@ -26,4 +28,4 @@ class DescriptionFollower(LoggingNode):
         except KinematicsError as error:
             self.get_logger().error(str(error))
             source = None
-        self.follow(source)
+        self.on_robot(source)

@@ -1,4 +1,7 @@
-"""`rmc view --live`: the robot on `robot_description`, where /tf and /tf_static put it. It publishes nothing."""
+"""Run `rmc view --live`: show the robot on `robot_description` in a browser, posed by /tf and /tf_static.
+
+It publishes nothing, and does no kinematics of its own. The picture shows what TF says.
+"""
 
 import time
 from collections.abc import Callable
@@ -18,97 +21,121 @@ from ...load import read_description
 from ...robot.model import Robot, tree_of
 from ...show.browser.page import Page
 from ...show.sweep import plan_sweep
-from ..listening import ANY_TF, EVERY_STATIC, listening_node
+from ..listening import listening_node
 from ..messages import pose_from_msg
-from ..topics import LATCHED
+from ..topics import LATCHED, STATIC_TF_LISTENER_QOS, TF_LISTENER_QOS
 
 _SECONDS_BETWEEN_PICTURES = 0.05
+# Without messages, the page is still refreshed this often.
+_LONGEST_SPIN_SECONDS = 0.2
+# After this long without a transform, the page warns that it may be out of date.
 _SECONDS_UNTIL_STALE = 2.0
+# This bounds the memory, against a publisher whose frames keep changing.
 _MOST_FRAMES = 10_000
 
+# The latest `TransformStamped` of each child frame.
+_Transforms = dict[str, Any]
 
-def _poses(robot: Robot, prefix: str, transforms: dict[str, Any]) -> dict[str, Array]:
-    """Of the frames that TF joins to the base frame by the robot's own joints."""
-    base_T = {robot.base_frame: np.eye(4)}
+
+def _poses_in_base(robot: Robot, prefix: str, transforms: _Transforms) -> dict[str, Array]:
+    """Return base_T_frame for each frame that TF joins to the base frame along the robot's own joints."""
+    poses = {robot.base_frame: np.eye(4)}
     for joint in tree_of(robot).downward:
         stamped = transforms.get(prefix + joint.child)
-        if joint.parent in base_T and stamped and stamped.header.frame_id == prefix + joint.parent:
-            base_T[joint.child] = base_T[joint.parent] @ pose_from_msg(stamped.transform)
-    return base_T
+        if stamped is None or stamped.header.frame_id != prefix + joint.parent:
+            continue
+        if joint.parent in poses:
+            poses[joint.child] = poses[joint.parent] @ pose_from_msg(stamped.transform)
+    return poses
 
 
-def _prefix_in_tf(robot: Robot, transforms: dict[str, Any], namespace: str) -> str | None:
-    """What TF has before the description's names: nothing, the namespace, or the only prefix that fits."""
-    first = tree_of(robot).downward[0].child if tree_of(robot).downward else ""
-    prefixes = {frame.removesuffix(first) for frame in transforms if frame.endswith(first)}
-    for likely in ("", namespace.strip("/") + "/"):
-        if likely in prefixes:
-            return likely
-    return prefixes.pop() if len(prefixes) == 1 else None
+def _prefix_in_tf(robot: Robot, transforms: _Transforms, namespace: str) -> str:
+    """Guess the prefix that TF has before the URDF's names, from the frames that end like the robot's first link.
+
+    For `link_1`, the frames `left/link_1` and `right/link_1` give two candidates. No prefix is preferred, then the
+    namespace, and then a candidate that is the only one.
+    """
+    joints = tree_of(robot).downward
+    first_link = joints[0].child if joints else ""
+    candidates = {frame.removesuffix(first_link) for frame in transforms if frame.endswith(first_link)}
+    for preferred in ("", namespace.strip("/") + "/"):
+        if preferred in candidates:
+            return preferred
+    return candidates.pop() if len(candidates) == 1 else ""
 
 
-class _Follower:
+class _LivePageUpdater:
+    """Listens to the description and to TF, and brings the page up to date at each `refresh`."""
+
     def __init__(self, page: Page, tip: str | None, namespace: str) -> None:
-        self._page, self._tip = page, tip
+        self._page = page
+        self._tip = tip
         self._robot: Robot | None = None
-        self._transforms: dict[str, Any] = {}
-        self._is_drawn, self._heard_at, self._fault = False, time.monotonic(), ""
+        self._description_error = ""
+        self._transforms: _Transforms = {}
+        self._last_arrival_time = time.monotonic()
+        self._is_drawn = False
         self.node = node = listening_node("rmc_view", namespace)
         node.create_subscription(String, "robot_description", self._on_description, LATCHED)
-        node.create_subscription(TFMessage, "/tf", self._on_transforms, ANY_TF)
-        node.create_subscription(TFMessage, "/tf_static", self._on_transforms, EVERY_STATIC)
+        node.create_subscription(TFMessage, "/tf", self._on_transforms, TF_LISTENER_QOS)
+        node.create_subscription(TFMessage, "/tf_static", self._on_transforms, STATIC_TF_LISTENER_QOS)
 
     def _on_description(self, message: String) -> None:
         try:
             source = read_description(message.data, Options(tip=self._tip))
         except KinematicsError as error:
-            self._fault = str(error)
+            self._description_error = str(error)
             return
-        self._robot, self._fault, self._is_drawn = source.robot, "", False
+        self._robot = source.robot
+        self._description_error = ""
+        self._is_drawn = False
         self._page.draw(source, plan_sweep(source.robot).centre)
 
     def _on_transforms(self, message: TFMessage) -> None:
         if len(self._transforms) > _MOST_FRAMES:
             self._transforms.clear()
         self._transforms.update({stamped.child_frame_id: stamped for stamped in message.transforms})
-        self._is_drawn, self._heard_at = False, time.monotonic()
+        self._last_arrival_time = time.monotonic()
+        self._is_drawn = False
 
     def refresh(self) -> None:
-        if self._fault:
-            self._page.say(self._fault, "error")
+        """Redraw the robot if anything has changed, or else tell the user what is missing."""
+        if self._description_error:
+            self._page.say(self._description_error, "error")
         elif self._robot is None:
             self._page.say(f"Waiting for {self.node.resolve_topic_name('robot_description')}.", "warning")
         elif not self._is_drawn:
             self._is_drawn = True
             self._draw(self._robot)
-        elif time.monotonic() - self._heard_at > _SECONDS_UNTIL_STALE:
+        elif time.monotonic() - self._last_arrival_time > _SECONDS_UNTIL_STALE:
             self._page.say("No transforms are coming, so the picture may be out of date.", "warning")
 
     def _draw(self, robot: Robot) -> None:
         prefix = _prefix_in_tf(robot, self._transforms, self.node.get_namespace())
         try:
-            base_T = _poses(robot, prefix or "", self._transforms)
+            poses = _poses_in_base(robot, prefix, self._transforms)
         except KinematicsError as error:
             self._page.say(f"A transform cannot be used: {error}", "error")
             return
-        self._page.show(base_T)
-        missing = len(robot.frames) - len(base_T)
-        self._page.say(f"{missing} frames are not in TF yet." if missing else "", "warning")
+        self._page.show(poses)
+        missing_count = len(robot.frames) - len(poses)
+        self._page.say(f"{missing_count} frames are not in TF yet." if missing_count else "", "warning")
 
 
 def follow(page: Page, tip: str | None = None, namespace: str = "", check: Callable[[], None] = lambda: None) -> None:
-    """Until Ctrl-C, or until `check` raises an error."""
+    """Keep the page up to date until Ctrl-C, or until `check` raises an error. It is called before each refresh."""
     if not rclpy.ok():
         rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     try:
-        follower, executor = _Follower(page, tip, namespace), SingleThreadedExecutor()
-        executor.add_node(follower.node)
-        shown_at = 0.0
+        updater = _LivePageUpdater(page, tip, namespace)
+        executor = SingleThreadedExecutor()
+        executor.add_node(updater.node)
+        last_refresh_time = 0.0
         while True:
-            executor.spin_once(timeout_sec=0.2)
-            if time.monotonic() - shown_at > _SECONDS_BETWEEN_PICTURES:
+            executor.spin_once(timeout_sec=_LONGEST_SPIN_SECONDS)
+            if time.monotonic() - last_refresh_time > _SECONDS_BETWEEN_PICTURES:
                 check()
-                follower.refresh()
-                shown_at = time.monotonic()
+                updater.refresh()
+                last_refresh_time = time.monotonic()
     finally:
         rclpy.try_shutdown()

@@ -1,4 +1,7 @@
-"""RViz's configuration for one robot. Nothing here imports ROS."""
+"""Fit RViz's configuration, config/rviz/view.rviz, to one robot: its frames, topics, sizes and camera.
+
+Nothing here imports ROS. Lengths are in metres.
+"""
 
 import hashlib
 import math
@@ -17,7 +20,7 @@ from ...formats.source import Source
 from ...resources import share_folder
 from ...robot.model import Robot
 from ...robot.survey import frame_poses, working_ranges
-from ...show.body import AXIS_LENGTH, arm_size, body, helper_frames
+from ...show.body import AXIS_LENGTH, Shape, arm_size, body, helper_frames
 from ...show.camera import PITCH, RIGHT, YAW, Camera, camera_for
 from ...show.description import has_visuals, rviz_adds_prefix
 from ...show.meshes import missing_meshes
@@ -26,109 +29,175 @@ from ...show.sweep import plan_sweep
 
 # RViz's TF display draws axes of this length at a marker scale of 1.
 _TF_AXIS_LENGTH = 0.2
+# These lengths are shares of the arm's size. They only affect the looks.
+_GRID_CELL = 1 / 8
+_TOOL_AXES_LENGTH = 0.12
+_TOOL_AXES_RADIUS = 0.008
+_FOCAL_SHAPE_SIZE = 0.02
+_NEAR_CLIP_DISTANCE = 0.01
+# A user's own visuals are drawn translucent, because the frames lie inside them.
+_ALPHA_OF_VISUALS = 0.6
+# The camera is fitted to every so many of the sweep's postures, which is quicker than to all.
+_SWEEP_STRIDE = 4
+# A layout file is named by the start of the robot's name and the start of a hash.
+_NAME_CHARACTERS = 40
+_HASH_DIGITS = 8
+
+# One entry of the configuration's list of displays, or any other part of it.
+_Config = dict[str, Any]
 
 
 def view_frame(prefix: str, namespace: str) -> str:
-    """The frame that `view_markers` keeps at the base of whichever robot is shown. Each arm in a system has its own."""
-    return "_".join(filter(None, [f"{prefix}rmc_view".removeprefix("/"), *namespace.split("/")]))
+    """Return the name of the frame that `view_markers` keeps at the base of whichever robot is shown.
+
+    Each arm in a system has its own. The prefix "left_" in the namespace /cell/a gives "left_rmc_view_cell_a".
+    """
+    levels = [level for level in namespace.split("/") if level]
+    return "_".join([_as_in_tf(f"{prefix}rmc_view"), *levels])
 
 
-def _postures(robot: Robot, is_swept: bool) -> Array:
-    """What the picture must hold: the sweep, each slide at both its ends, and where the sliders or a driver start."""
-    postures = plan_sweep(robot).one_period()[::4]
+def _as_in_tf(frame: str) -> str:
+    """Drop a leading slash. tf2 stores a frame without one, and refuses to look up a frame with one."""
+    return frame.removeprefix("/")
+
+
+def _postures_to_frame(robot: Robot, is_swept: bool) -> Array:
+    """Return the postures (N, n) that must fit into the picture.
+
+    They are those of the sweep, and the neutral one at which the sliders or a driver may start. Each comes again with
+    all prismatic joints at their lower ends, and again with them at their upper ends.
+    """
+    postures = plan_sweep(robot).one_period()[::_SWEEP_STRIDE]
     if not is_swept:
         postures = np.vstack([postures, robot.neutral])
-    slides = np.array([kind == "prismatic" for kind in robot.joint_types], dtype=bool)
-    return np.vstack([postures, *(np.where(slides, end, postures) for end in working_ranges(robot).T)])
+    is_prismatic = np.array([kind == "prismatic" for kind in robot.joint_types], dtype=bool)
+    lower, upper = working_ranges(robot).T
+    return np.vstack([postures, np.where(is_prismatic, lower, postures), np.where(is_prismatic, upper, postures)])
 
 
-def fitting_camera(robot: Robot, prefix: str, is_swept: bool) -> Camera:
-    size, names = arm_size(robot), named_frames(robot)
-    base_T = frame_poses(robot, _postures(robot, is_swept))
-    points = [pose[:, :3, 3] for pose in base_T.values()]
+def _ends_of(shape: Shape) -> list[Array]:
+    """Return the two ends of a shape's axis as homogeneous points (4,) in the shape's `frame`."""
+    return [shape.pose @ [0.0, 0.0, z, 1.0] for z in (-0.5 * shape.length, 0.5 * shape.length)]
+
+
+def _fitting_camera(robot: Robot, prefix: str, is_swept: bool) -> Camera:
+    """Return a camera that sees the frames, the bars of prismatic joints and the column of names in every posture."""
+    size = arm_size(robot)
+    margin = AXIS_LENGTH * size
+    poses = frame_poses(robot, _postures_to_frame(robot, is_swept))  # (N, 4, 4) for each frame
+    points = [pose[:, :3, 3] for pose in poses.values()]
     for shape in body(robot):
         if shape.kind == "prismatic":
-            ends = shape.pose @ [[0.0, 0.0], [0.0, 0.0], [-0.5 * shape.length, 0.5 * shape.length], [1.0, 1.0]]
-            points += [(base_T[shape.frame] @ end)[:, :3] for end in ends.T]
-    widest = max(text_width(prefix + name, size) for name in names)
-    for origins in np.stack([base_T[name][:, :3, 3] for name in names], axis=1):
-        points.append(name_starts(origins, size) + (widest - AXIS_LENGTH * size) * RIGHT)
-    return camera_for(np.vstack(points), AXIS_LENGTH * size)
+            points += [(poses[shape.frame] @ end)[:, :3] for end in _ends_of(shape)]
+
+    names = named_frames(robot)
+    widest_name = max(text_width(prefix + name, size) for name in names)
+    origins_by_posture = np.stack([poses[name][:, :3, 3] for name in names], axis=1)  # (N, names, 3)
+    for origins in origins_by_posture:
+        # These are the right ends of the names, less the margin that `camera_for` adds to every point.
+        points.append(name_starts(origins, size) + (widest_name - margin) * RIGHT)
+    return camera_for(np.vstack(points), margin)
 
 
 def _round_length(length: float) -> float:
-    """The nearest of ..., 0.1, 0.2, 0.5, 1, 2, 5, ..."""
+    """Return the nearest of ..., 0.1, 0.2, 0.5, 1, 2, 5, ... on a logarithmic scale."""
     decade = 10.0 ** math.floor(math.log10(length))
     return min((step * decade for step in (1, 2, 5, 10)), key=lambda choice: abs(math.log(choice / length)))
 
 
-def _hide_helpers(display: dict[str, Any], robot: Robot, prefix: str, own_frame: str) -> None:
-    """The list serves every RViz. The filter, which Humble's lacks, also serves a robot that is loaded later."""
+def _hide_helper_frames(display: _Config, robot: Robot, prefix: str, own_frame: str) -> None:
+    """Hide the view's own frame, and the `<frame>_axis` frames that standard DH rows need in TF.
+
+    The display's list of frames works in every RViz. Its filter for names that end in `_axis` is missing in Humble, but
+    also serves a robot that is loaded later.
+    """
     helpers = helper_frames(robot)
-    hidden = [(prefix + frame).removeprefix("/") for frame in sorted(helpers)]
+    hidden = [_as_in_tf(prefix + frame) for frame in sorted(helpers)]
     if own_frame:
         hidden.append(own_frame)
     display["Frames"].update({frame: {"Value": False} for frame in hidden})
-    if any(frame.endswith("_axis") and frame not in helpers for frame in robot.frames):
+    filter_hides_too_much = any(frame.endswith("_axis") and frame not in helpers for frame in robot.frames)
+    if filter_hides_too_much:
         display["Filter (blacklist)"] = ""
 
 
 def _description_topic(source: Source, prefix: str, followed_topic: str) -> str:
-    """The robot's own, unless RViz needs the copy of `view_markers`: without missing meshes, or with the prefix."""
+    """Return the topic with the URDF for RViz.
+
+    That is the robot's own, unless RViz needs the copy of `view_markers`, which has the prefix and no missing meshes.
+    """
     lacks_prefix = followed_topic and prefix and not rviz_adds_prefix(source, prefix)
     if lacks_prefix or missing_meshes(source):
         return "view_markers/robot_description"
     return followed_topic or "robot_description"
 
 
+def _set_topics(displays: dict[str, _Config], namespace: str, description_topic: str) -> None:
+    """Put the displays' topics into the namespace. An absolute `description_topic` stays as it is."""
+    start = f"/{namespace.strip('/')}".rstrip("/")  # such as "/cell", or "" for no namespace
+    for name in ("Joints", "Names", "Path", "Tool"):
+        displays[name]["Topic"]["Value"] = start + displays[name]["Topic"]["Value"]
+    if not description_topic.startswith("/"):
+        description_topic = f"{start}/{description_topic}"
+    displays["Robot"]["Description Topic"]["Value"] = description_topic
+
+
+def _set_sizes(displays: dict[str, _Config], size: float) -> None:
+    displays["Grid"]["Cell Size"] = _round_length(_GRID_CELL * size)
+    displays["Frames"]["Marker Scale"] = AXIS_LENGTH * size / _TF_AXIS_LENGTH
+    displays["Tool"]["Axes Length"] = _TOOL_AXES_LENGTH * size
+    displays["Tool"]["Axes Radius"] = _TOOL_AXES_RADIUS * size
+
+
+def _orbit_view(camera: Camera, size: float) -> _Config:
+    """Return the settings of RViz's orbit camera."""
+    x, y, z = camera.focus.tolist()
+    return {
+        "Distance": camera.distance,
+        "Focal Point": {"X": x, "Y": y, "Z": z},
+        "Focal Shape Size": _FOCAL_SHAPE_SIZE * size,
+        "Near Clip Distance": _NEAR_CLIP_DISTANCE * size,
+        "Pitch": PITCH,
+        "Yaw": YAW % math.tau,
+    }
+
+
 def rviz_configuration(
     source: Source, prefix: str, namespace: str, own_frame: str, is_swept: bool, followed_topic: str = ""
 ) -> str:
-    """config/rviz/view.rviz, fitted to a robot. The fixed frame is `own_frame`, or the base frame if that is empty.
+    """Return the text of RViz's configuration for a robot.
 
-    `followed_topic` is the node's `description_topic`.
+    The fixed frame is `own_frame`, or the robot's base frame if that is empty. `is_swept` says that `demo_sweep` moves
+    the robot. `followed_topic` is the node's `description_topic`.
     """
     config = yaml.safe_load((share_folder() / "config" / "rviz" / "view.rviz").read_text(encoding="utf-8"))
-    robot, manager = source.robot, config["Visualization Manager"]
+    manager = config["Visualization Manager"]
     displays = {display["Name"]: display for display in manager["Displays"]}
-    size, camera = arm_size(robot), fitting_camera(robot, prefix, is_swept)
+    robot = source.robot
+    size = arm_size(robot)
 
-    # tf2 stores a frame without its leading slash, and refuses to look one up with it.
-    manager["Global Options"]["Fixed Frame"] = own_frame or (prefix + robot.base_frame).removeprefix("/")
-    space = f"/{namespace.strip('/')}".rstrip("/")
-    for name in ("Joints", "Names", "Path", "Tool"):
-        displays[name]["Topic"]["Value"] = space + displays[name]["Topic"]["Value"]
-    topic = _description_topic(source, prefix, followed_topic)
-    displays["Robot"]["Description Topic"]["Value"] = topic if topic.startswith("/") else f"{space}/{topic}"
-    displays["Robot"]["TF Prefix"] = prefix[:-1].removeprefix("/") if rviz_adds_prefix(source, prefix) else ""
+    manager["Global Options"]["Fixed Frame"] = own_frame or _as_in_tf(prefix + robot.base_frame)
+    manager["Views"]["Current"].update(_orbit_view(_fitting_camera(robot, prefix, is_swept), size))
+    _set_topics(displays, namespace, _description_topic(source, prefix, followed_topic))
+    # RViz puts a slash of its own between its "TF Prefix" and a link's name.
+    displays["Robot"]["TF Prefix"] = _as_in_tf(prefix.removesuffix("/")) if rviz_adds_prefix(source, prefix) else ""
     if source.urdf and has_visuals(source.urdf):
-        displays["Robot"]["Alpha"] = 0.6  # the frames lie inside such a body
-    _hide_helpers(displays["Frames"], robot, prefix, own_frame)
-
-    displays["Grid"]["Cell Size"] = _round_length(size / 8.0)
-    displays["Frames"]["Marker Scale"] = AXIS_LENGTH * size / _TF_AXIS_LENGTH
-    displays["Tool"].update({"Axes Length": 0.12 * size, "Axes Radius": 0.008 * size})
-    manager["Views"]["Current"].update(
-        {
-            "Distance": camera.distance,
-            "Focal Point": dict(zip("XYZ", camera.focus.tolist())),
-            "Focal Shape Size": 0.02 * size,
-            "Near Clip Distance": 0.01 * size,
-            "Pitch": PITCH,
-            "Yaw": YAW % math.tau,
-        }
-    )
+        displays["Robot"]["Alpha"] = _ALPHA_OF_VISUALS
+    _hide_helper_frames(displays["Frames"], robot, prefix, own_frame)
+    _set_sizes(displays, size)
     return yaml.safe_dump(config, sort_keys=False)
 
 
 def kept_layout(robot_name: str, text: str) -> Path:
-    """A file that starts as `text`. RViz offers to save to it on closing, so it stays, and is opened again next time.
+    """Return the path of a layout file under ROS_HOME, and create that file from `text` if it is not there.
 
-    Its name has a hash of the text, so another robot, prefix or namespace gets a file of its own.
+    RViz offers to save to the file when it closes, so the file is kept and opened again next time. Its name has a hash
+    of the text, so another robot, prefix or namespace gets a file of its own.
     """
     folder = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser().absolute() / "rmc_kinematics"
-    name = re.sub(r"[^\w-]", "_", robot_name, flags=re.ASCII)[:40]
-    path = folder / f"{name}-{hashlib.sha256(text.encode()).hexdigest()[:8]}.rviz"
+    safe_name = re.sub(r"[^\w-]", "_", robot_name, flags=re.ASCII)[:_NAME_CHARACTERS]
+    text_hash = hashlib.sha256(text.encode()).hexdigest()[:_HASH_DIGITS]
+    path = folder / f"{safe_name}-{text_hash}.rviz"
     if not path.is_file():
         try:
             folder.mkdir(parents=True, exist_ok=True)

@@ -1,4 +1,7 @@
-"""The `demo_sweep` node: slow, smooth joint states for whatever is on `robot_description`."""
+"""Define the node `demo_sweep`, which publishes slow, smooth joint states for the robot on `robot_description`.
+
+show/sweep.py plans the motion.
+"""
 
 import sys
 from collections.abc import Sequence
@@ -8,7 +11,10 @@ from sensor_msgs.msg import JointState
 from ...formats.source import Source
 from ...show.sweep import Sweep, plan_sweep
 from ..process import run_node
+from ..topics import QUEUE_DEPTH
 from .follower import DescriptionFollower
+
+_SECONDS_BETWEEN_MESSAGES = 0.02
 
 
 class SweepNode(DescriptionFollower):
@@ -16,10 +22,10 @@ class SweepNode(DescriptionFollower):
         super().__init__("demo_sweep")
         self._sweep: Sweep | None = None
         self._names: list[str] = []
-        self._output = self.create_publisher(JointState, "joint_states", 10)
-        self.create_timer(0.02, self.log.guarded("the sweep", self._publish))
+        self._publisher = self.create_publisher(JointState, "joint_states", QUEUE_DEPTH)
+        self.create_timer(_SECONDS_BETWEEN_MESSAGES, self.log.guarded("the sweep", self._publish))
 
-    def follow(self, source: Source | None) -> None:
+    def on_robot(self, source: Source | None) -> None:
         self._sweep = plan_sweep(source.robot) if source else None
         self._names = source.robot.joint_names if source else []
 
@@ -27,11 +33,12 @@ class SweepNode(DescriptionFollower):
         if self._sweep is None:
             return
         now = self.get_clock().now()
+        seconds = now.nanoseconds * 1e-9
         message = JointState(name=self._names)
         message.header.stamp = now.to_msg()
-        message.position = self._sweep.positions(now.nanoseconds * 1e-9).tolist()
-        message.velocity = self._sweep.velocities(now.nanoseconds * 1e-9).tolist()
-        self._output.publish(message)
+        message.position = self._sweep.positions(seconds).tolist()
+        message.velocity = self._sweep.velocities(seconds).tolist()
+        self._publisher.publish(message)
 
 
 def main(ros_arguments: Sequence[str]) -> int:

@@ -1,4 +1,4 @@
-"""The node's parameters: their defaults, and the values that they may have."""
+"""Declare the parameters of the `rmc_kinematics` node, check their values, and read those that have several forms."""
 
 import math
 import re
@@ -9,12 +9,16 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.exceptions import ParameterException
 from rclpy.node import Node
 
-from ...errors import KinematicsError, quoted
-from ...formats.options import OPTIONS, Options
-from ...formats.spelling import in_ros
-from ...robot.joint_values import check_joint_name
-from ...robot.model import Robot, tree_of
+from ..errors import KinematicsError, quoted
+from ..formats.options import OPTIONS, Options
+from ..formats.spelling import in_ros
+from ..robot.joint_values import check_joint_name
+from ..robot.model import Robot, tree_of
 
+# The values of parameters, by their names.
+Settings = dict[str, Any]
+
+# The default and the description of each parameter.
 PARAMETERS: dict[str, tuple[Any, str]] = {
     "robot": ("", "A shipped robot's name, or a file."),
     "robot_description": ("", "URDF text, in place of `robot`. With `robot`, it holds that robot's URDF."),
@@ -33,23 +37,25 @@ PARAMETERS: dict[str, tuple[Any, str]] = {
     "fast_path": (True, "Read and write serialized bytes. Off, rclpy serializes every message."),
 }
 _READ_ONLY = ("description_topic", "publish_tf", "publish_description", "fast_path")
-# These are off by default with a `description_topic`.
-_LEFT_TO_ITS_PUBLISHER = ("publish_tf", "publish_description")
+# With a `description_topic`, these two are off by default, since that topic's publisher does their work.
+_OFF_WHEN_FOLLOWING = ("publish_tf", "publish_description")
 _NUMBERS = ("publish_frequency", "max_joint_age", "speed_scale", "blend")
-# A person types 50 for a frequency, not 50.0, and 2 for a table, not "2". And some may be lists.
-_ANY_TYPE = (*_NUMBERS, "table", "max_acceleration", "locked_joints")
-
-Settings = dict[str, Any]
+# rclpy would refuse the integer 50 for a float, and 2 for the text of `table`. The last two may also be lists.
+# So these are declared with dynamic typing, and `check` checks their types.
+_DYNAMICALLY_TYPED = (*_NUMBERS, "table", "max_acceleration", "locked_joints")
+# The brackets and quotes of a list that has come as text, as every launch argument does: "['elbow', 'wrist']".
+_LIST_PUNCTUATION = re.compile(r"""^\[|\]$|['"]""")
 
 
 def declare(node: Node) -> Settings:
-    """Declare every parameter, and return their values."""
+    """Declare every parameter on the node, and return their values."""
     settings: Settings = {}
     for name, (default, text) in PARAMETERS.items():
-        if name in _LEFT_TO_ITS_PUBLISHER and settings["description_topic"]:
+        if name in _OFF_WHEN_FOLLOWING and settings["description_topic"]:
             default = False
-        read_only, loose = name in _READ_ONLY, name in _ANY_TYPE
-        descriptor = ParameterDescriptor(description=text, read_only=read_only, dynamic_typing=loose)
+        descriptor = ParameterDescriptor(
+            description=text, read_only=name in _READ_ONLY, dynamic_typing=name in _DYNAMICALLY_TYPED
+        )
         try:
             settings[name] = node.declare_parameter(name, default, descriptor).value
         except ParameterException:
@@ -59,50 +65,40 @@ def declare(node: Node) -> Settings:
 
 
 def _is_zero_or_more(value: Any) -> bool:
+    """Return whether the value is a finite number that is not negative. A bool is no number here."""
     return type(value) in (int, float) and 0.0 <= value < math.inf
 
 
 def max_acceleration(settings: Settings) -> float | list[float] | None:
-    """As `cartesian_path` takes it: None for the default."""
+    """Return this parameter as `cartesian_path` takes it. 0 and an empty list become None, for the default."""
     given = settings["max_acceleration"]
     if _is_zero_or_more(given):
         return given or None
-    if isinstance(given, Sequence) and all(_is_zero_or_more(value) and value for value in given):
+    if isinstance(given, Sequence) and all(_is_zero_or_more(value) and value > 0 for value in given):
         return list(given) or None
     raise KinematicsError(f"max_acceleration must be 0, a positive number, or a list of them, not {quoted(given)}")
 
 
 def locked_joints(settings: Settings) -> list[str]:
+    """Return the names in this parameter, which is a list or text such as "elbow, wrist"."""
     given = settings["locked_joints"]
-    # A launch argument is text even if it was typed as a list.
-    names = re.sub(r"""^\[|\]$|['"]""", "", given).split(",") if isinstance(given, str) else given
+    names = _LIST_PUNCTUATION.sub("", given).split(",") if isinstance(given, str) else given
     if not isinstance(names, Sequence) or not all(isinstance(name, str) for name in names):
         raise KinematicsError(f"locked_joints must be a list of names, not {quoted(given)}")
     return [name.strip() for name in names if name.strip()]
 
 
-def check_against_robot(settings: Settings, robot: Robot) -> None:
-    for name in locked_joints(settings):
-        try:
-            check_joint_name(name, tree_of(robot))
-        except KinematicsError as error:
-            raise KinematicsError(f"the parameter locked_joints: {error}") from None
-    limits = max_acceleration(settings)
-    if isinstance(limits, list) and len(limits) != len(robot.joint_names):
-        raise KinematicsError(
-            f"the parameter max_acceleration has {len(limits)} numbers for {len(robot.joint_names)} joints"
-        )
-
-
 def check(settings: Settings) -> None:
+    """Refuse values that are wrong whichever robot is loaded."""
     for name, (default, _) in PARAMETERS.items():
-        if name not in _ANY_TYPE and not isinstance(settings[name], type(default)):
+        if name not in _DYNAMICALLY_TYPED and not isinstance(settings[name], type(default)):
             raise KinematicsError(f"the parameter {name} cannot be unset")
     for name in _NUMBERS:
         if not _is_zero_or_more(settings[name]):
             raise KinematicsError(f"{name} must be a number, 0 or more, not {quoted(settings[name])}")
     if not 0.0 < settings["speed_scale"] <= 1.0:
         raise KinematicsError(f"speed_scale must be more than 0 and at most 1, not {settings['speed_scale']}")
+    # Reading these two refuses a bad value, and so does reading the loading options below.
     max_acceleration(settings)
     locked_joints(settings)
     if settings["description_topic"] and (settings["robot"] or settings["robot_description"]):
@@ -111,3 +107,25 @@ def check(settings: Settings) -> None:
     if not prefix.isprintable():
         raise KinematicsError(f"frame_prefix must be printable text, not {quoted(prefix)}")
     Options.among(settings, in_ros)
+
+
+def check_against_robot(settings: Settings, robot: Robot) -> None:
+    """Refuse values that do not fit the robot's joints. `settings` may hold just some of the parameters."""
+    if "locked_joints" in settings:
+        check_locked_joints(settings, robot)
+    if "max_acceleration" in settings:
+        _check_acceleration_count(settings, robot)
+
+
+def check_locked_joints(settings: Settings, robot: Robot) -> None:
+    for name in locked_joints(settings):
+        try:
+            check_joint_name(name, tree_of(robot))
+        except KinematicsError as error:
+            raise KinematicsError(f"the parameter locked_joints: {error}") from None
+
+
+def _check_acceleration_count(settings: Settings, robot: Robot) -> None:
+    limits, joint_count = max_acceleration(settings), len(robot.joint_names)
+    if isinstance(limits, list) and len(limits) != joint_count:
+        raise KinematicsError(f"the parameter max_acceleration has {len(limits)} numbers for {joint_count} joints")
