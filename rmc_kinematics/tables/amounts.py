@@ -1,6 +1,10 @@
-"""The numbers that a cell adds up, each with whatever unit it has of its own."""
+"""Evaluating a cell into the amounts that it adds up, each of which may be in a different unit.
 
-from typing import NamedTuple
+In `L1 + 20 + 5`, the symbol L1 is one amount, with the unit of its definition. The numbers 20 + 5 are another, in the
+unit of the table. `units.py` finds the units, and `si_values.py` adds the amounts up.
+"""
+
+from dataclasses import dataclass
 
 from ..errors import quoted
 from ..formats.notation.arithmetic import Value, no_symbols, reading, value_of
@@ -8,35 +12,39 @@ from ..formats.notation.expression import Expression, total
 from ..formats.notation.units import ANGLE_UNITS, LENGTH_UNITS
 from ..formats.source import at
 from ..formats.symbols import NoValue, Symbols
-from .rows import Cell
+from .rows import ParsedCell
 
-UNITS_OF = {"length_unit": LENGTH_UNITS, "angle_unit": ANGLE_UNITS}
+# A length and an angle are told apart by the name of the setting, and of the option, that gives their unit.
+LENGTH, ANGLE = "length_unit", "angle_unit"
+UNITS_OF_SETTING = {LENGTH: LENGTH_UNITS, ANGLE: ANGLE_UNITS}
 
 
-class Amount(NamedTuple):
-    """A part of a cell: all its typed numbers together, or one `term` with symbols.
+@dataclass(eq=False)
+class Amount:
+    """One summand of a cell: either a term with symbols in it, or the sum of all the terms without any."""
 
-    `setting` is `length_unit` or `angle_unit`. `value` is None if a symbol has no value.
-    """
-
-    cell: Cell
+    cell: ParsedCell
+    # LENGTH or ANGLE.
     setting: str
+    # None if a symbol has no value.
     value: Value | None
-    term: Expression | None = None
+    # None for the sum of the terms without symbols.
+    symbolic_term: Expression | None = None
 
     @property
     def own_unit(self) -> str | None:
-        """As in 90° and 25 mm. A multiple of pi is in radians."""
+        """The unit that the value itself has, as in `90°` and `25 mm`. A multiple of pi is in radians."""
         unit = self.value.unit if self.value else None
         return "rad" if unit == "pi" else unit
 
     @property
     def header_unit(self) -> str | None:
-        return next((unit for unit in self.cell.column.units if unit in UNITS_OF[self.setting]), None)
+        """The unit in the column's heading. Of the two in `min [deg or mm]`, it is the one that fits the amount."""
+        return next((unit for unit in self.cell.column.units if unit in UNITS_OF_SETTING[self.setting]), None)
 
     @property
-    def is_bare(self) -> bool:
-        """Whether it needs a unit, and has none from its cell or its header. 0 needs none."""
+    def lacks_unit(self) -> bool:
+        """Whether neither the value nor the heading has a unit. A value of 0 needs none."""
         is_zero = self.value is not None and self.value.number == 0.0
         return not (is_zero or self.own_unit or self.header_unit)
 
@@ -48,14 +56,16 @@ def _value_if_known(term: Expression, symbols: Symbols) -> Value | None:
         return None
 
 
-def amounts_in(cell: Cell, setting: str, symbols: Symbols) -> list[Amount]:
-    typed = [term for term in cell.terms if not any(term.names())]
-    with_symbols = [term for term in cell.terms if any(term.names())]
+def amounts_in(cell: ParsedCell, setting: str, symbols: Symbols) -> list[Amount]:
+    """Return the amounts of a cell that holds a LENGTH or an ANGLE. The first is the sum of its plain numbers."""
+    constant_terms = [term for term in cell.terms if not any(term.names())]
+    symbolic_terms = [term for term in cell.terms if any(term.names())]
     with at(cell.line, cell.column.label), reading(cell.text):
-        amounts = [Amount(cell, setting, value_of(total(typed), no_symbols) if typed else Value())]
-        amounts += [Amount(cell, setting, _value_if_known(term, symbols), term) for term in with_symbols]
+        constant = value_of(total(constant_terms), no_symbols) if constant_terms else Value(0.0)
+        amounts = [Amount(cell, setting, constant)]
+        amounts += [Amount(cell, setting, _value_if_known(term, symbols), term) for term in symbolic_terms]
     for amount in amounts:
-        if amount.own_unit and amount.own_unit not in UNITS_OF[setting]:
-            wanted = "a length" if setting == "length_unit" else "an angle"
+        if amount.own_unit and amount.own_unit not in UNITS_OF_SETTING[setting]:
+            wanted = "a length" if setting == LENGTH else "an angle"
             raise cell.error(f"{quoted(cell.text)} is in {amount.own_unit}, but {wanted} belongs here")
     return amounts

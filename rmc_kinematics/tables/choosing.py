@@ -1,52 +1,63 @@
-"""Choosing one of a file's tables."""
+"""Choosing one of a file's tables: by how much it looks like a DH table, and by the option `table`."""
 
 import re
 
 from ..errors import KinematicsError, listed, quoted
 from ..formats.options import Options
-from .finding import Candidate
+from .finding import CandidateTable
 from .headings import dh_roles, is_header
-from .words import english
+from .translation import to_english
+
+# `DH`, `D-H`, `MDH`, `Denavit`
+_SAYS_DH = re.compile(r"\b[ms]?d-?h\b|denavit")
+# A choice with more digits than this is not the number of a table.
+_MOST_DIGITS_OF_A_TABLE_NUMBER = 4
+# A number with this many digits may be a word of a title, as in Puma 560. A shorter one is only a table's number.
+_FEWEST_DIGITS_OF_A_MODEL = 3
+_MOST_TABLES_IN_A_MESSAGE = 20
 
 
-def _likeness(table: Candidate) -> int:
-    """How much a table looks like a DH table. Its header counts for more than its title."""
-    title_says_dh = re.search(r"\b[ms]?d-?h\b|denavit", english(table.title).replace("_", " "))
-    return 2 * (len(dh_roles(table.header.cells)) >= 2) + bool(title_says_dh)
+def _dh_score(table: CandidateTable) -> tuple[bool, bool]:
+    """Return whether the header names two DH parameters, and whether the title says DH. The first counts for more."""
+    names_parameters = len(dh_roles(table.header.cells)) >= 2
+    title_says_dh = _SAYS_DH.search(to_english(table.title).replace("_", " "))
+    return names_parameters, bool(title_says_dh)
 
 
-def likeliest(tables: list[Candidate]) -> list[Candidate]:
-    """All tables with a DH header. Of tables without one, those that look most like DH tables."""
+def likeliest_tables(tables: list[CandidateTable]) -> list[CandidateTable]:
+    """Return all the tables if any has a DH header, and otherwise those that look most like DH tables."""
     if any(is_header(table.header.cells) for table in tables):
         return tables
-    most = max(map(_likeness, tables))
-    return [table for table in tables if _likeness(table) == most]
+    best_score = max(map(_dh_score, tables))
+    return [table for table in tables if _dh_score(table) == best_score]
 
 
-def describe(number: int, table: Candidate) -> str:
+def describe_table(number: int, table: CandidateTable) -> str:
+    """Return a table's entry in a list of choices, such as `table 2 (line 14, 'UR5', 6 rows)`."""
     title = f", {quoted(table.title)}" if table.title else ""
     rows = "1 row" if len(table.rows) == 1 else f"{len(table.rows)} rows"
     return f"table {number} (line {table.header.number}{title}, {rows})"
 
 
-def _titled(tables: list[Candidate], word: str) -> list[Candidate]:
-    """A whole word of a title is a better match than a part of one: UR5 is not UR5e."""
+def _tables_with_word_in_title(tables: list[CandidateTable], word: str) -> list[CandidateTable]:
+    """Return the tables with the whole word in their title, so that UR5 is not UR5e. Failing that, a part will do."""
+    if word.isdecimal() and len(word) < _FEWEST_DIGITS_OF_A_MODEL:
+        return []
     whole_word = rf"(?<![^\W_]){re.escape(word)}(?![^\W_])"
     exact = [table for table in tables if re.search(whole_word, table.title, re.IGNORECASE)]
     return exact or [table for table in tables if word.lower() in table.title.lower()]
 
 
-def chosen_table(tables: list[Candidate], options: Options) -> Candidate | None:
-    """The table that the option names, or the only one. None leaves the question open."""
+def choose_table(tables: list[CandidateTable], options: Options) -> CandidateTable | None:
+    """Return the table that the option names, or the only one. Return None if the user must be asked."""
     choice = options.table
     if not choice:
         return tables[0] if len(tables) == 1 else None
-    if choice.isdecimal() and len(choice) < 5 and 1 <= int(choice) <= len(tables):
+    if choice.isdecimal() and len(choice) <= _MOST_DIGITS_OF_A_TABLE_NUMBER and 1 <= int(choice) <= len(tables):
         return tables[int(choice) - 1]
-    # A longer number may be a word of a title, as in Puma 560.
-    is_a_wrong_number = choice.isdecimal() and len(choice) < 3
-    named = [] if is_a_wrong_number else _titled(tables, choice)
-    if len(named) != 1:
-        every = listed((describe(number, table) for number, table in enumerate(tables, 1)), 20)
-        raise KinematicsError(f"{options.spell('table', choice)} fits {'several' if named else 'none'} of: {every}")
-    return named[0]
+    matches = _tables_with_word_in_title(tables, choice)
+    if len(matches) != 1:
+        descriptions = [describe_table(number, table) for number, table in enumerate(tables, 1)]
+        every = listed(descriptions, _MOST_TABLES_IN_A_MESSAGE)
+        raise KinematicsError(f"{options.spell('table', choice)} fits {'several' if matches else 'none'} of: {every}")
+    return matches[0]

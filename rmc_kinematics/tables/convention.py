@@ -1,80 +1,111 @@
-"""Whether a table is in modified or in standard DH."""
+"""Deciding whether a table is in modified or in standard DH. The transform of row i is
+
+    standard   Rot_z(theta_i) Trans_z(d_i) Trans_x(a_i) Rot_x(alpha_i)
+    modified   Rot_x(alpha_i-1) Trans_x(a_i-1) Rot_z(theta_i) Trans_z(d_i)
+
+So a header shows modified DH if the subscripts of a and alpha are one behind those of d and theta. A plain i on all
+four shows nothing, since books use it for both conventions.
+"""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from ..errors import KinematicsError
 from ..formats.options import Options
 from ..formats.remarks import Doubt, Origin, Remark, ask_setting
-from .columns import Layout
+from .columns import ColumnLayout
 from .document import Statement
-from .headings import DH_UNITS
-from .rows import TableRow
+from .kinds import JointRow
+from .rows import ParsedRow
+
+# The other steps go on with this convention while the question about it is open.
+_PLACEHOLDER = "modified"
 
 
-def _shown_by_header(layout: Layout) -> tuple[str, str]:
-    """What in the header shows modified DH, and what is odd about it. Either may be empty.
+class _HeaderEvidence(NamedTuple):
+    """What in the header shows modified DH, and what is wrong with its subscripts. Either may be empty."""
 
-    A plain subscript i shows nothing, since books use it for both conventions.
-    """
-    subscript = {role: layout.by_role[role].subscript for role in DH_UNITS if role in layout.by_role}
+    sign_of_modified: str = ""
+    problem: str = ""
+
+
+def _header_evidence(layout: ColumnLayout) -> _HeaderEvidence:
+    subscript = {role: column.subscript for role, column in layout.by_role.items()}
     on_a_and_alpha = {subscript["a"], subscript["alpha"]}
     on_d_and_theta = {subscript["d"], subscript.get("theta", "")}
-    if on_a_and_alpha == {"i", "i-1"} or ("i-1" in on_d_and_theta and "i-1" not in on_a_and_alpha):
-        return "", "its subscripts fit neither convention (modified DH has i-1 on both a and alpha only)"
+
+    a_and_alpha_disagree = on_a_and_alpha == {"i", "i-1"}
+    d_or_theta_is_behind = "i-1" in on_d_and_theta and "i-1" not in on_a_and_alpha
+    if a_and_alpha_disagree or d_or_theta_is_behind:
+        problem = "its subscripts fit neither convention (modified DH has i-1 on both a and alpha only)"
+        return _HeaderEvidence(problem=problem)
     if on_d_and_theta == {"i-1"}:
-        return "", "every column has the subscript i-1, which fits neither convention"
-    oddity = "d or theta has the subscript i-1, which was taken for a slip" if "i-1" in on_d_and_theta else ""
+        return _HeaderEvidence(problem="every column has the subscript i-1, which fits neither convention")
+
+    problem = "d or theta has the subscript i-1, which was taken for a slip" if "i-1" in on_d_and_theta else ""
     if layout.is_khalil:
-        return "Khalil's notation", oddity
+        return _HeaderEvidence("Khalil's notation", problem)
     if "i-1" in on_a_and_alpha:
-        return "the subscript i-1", oddity
+        return _HeaderEvidence("the subscript i-1", problem)
     if "i+1" in on_d_and_theta and "i+1" not in on_a_and_alpha:
-        return "the subscript i+1", oddity
-    return "", ""
+        return _HeaderEvidence("the subscript i+1", problem)
+    return _HeaderEvidence()
 
 
 def read_convention(
-    layout: Layout, header_line: int, stated: Statement | None, options: Options
+    layout: ColumnLayout, header_line: int, stated: Statement | None, options: Options
 ) -> tuple[str, list[Remark]]:
-    """While the question is open, the convention that is returned is a stand-in."""
-    shows_modified, oddity = _shown_by_header(layout)
-    remarks: list[Remark] = [Doubt(header_line, oddity)] if oddity else []
-    # Each convention that the file surely gives, and where.
-    places = {}
-    if stated and not stated.doubt:
-        places[stated.value] = f"line {stated.line}"
-    if shows_modified:
-        places["modified"] = f"{shows_modified} on line {header_line}"
+    """Return the convention with its remarks. `stated` is what the text says.
 
-    given = options.convention
-    if given and places and given not in places:
-        ((value, place),) = places.items()
-        raise KinematicsError(f"{place} says {value}, which contradicts {options.spell('convention', given)}")
-    if given:
-        return given, [*remarks, Origin("convention", given, "the option")]
-    if len(places) > 1:
-        cause = f"{places['standard']} says standard DH, which contradicts {places['modified']}"
-        return "modified", [ask_setting("convention", cause)]
-    if places:
-        ((value, place),) = places.items()
-        return value, [*remarks, Origin("convention", value, place)]
+    The option comes first, but must not contradict all that the file says. Then come the header and a statement
+    without a doubt, which must agree. A doubtful statement is the last resort before a question.
+    """
+    header = _header_evidence(layout)
+    doubts: list[Remark] = [Doubt(header_line, header.problem)] if header.problem else []
+    # Each convention that the file certainly gives, with its place.
+    certain = {}
+    if stated and not stated.doubt:
+        certain[stated.value] = f"line {stated.line}"
+    if header.sign_of_modified:
+        certain["modified"] = f"{header.sign_of_modified} on line {header_line}"
+
+    if given := options.convention:
+        if certain and given not in certain:
+            convention, place = certain.popitem()
+            raise KinematicsError(f"{place} says {convention}, which contradicts {options.spell('convention', given)}")
+        return given, [*doubts, Origin("convention", given, "the option")]
+    if len(certain) > 1:
+        cause = f"{certain['standard']} says standard DH, which contradicts {certain['modified']}"
+        return _PLACEHOLDER, [ask_setting("convention", cause)]
+    if certain:
+        convention, place = certain.popitem()
+        return convention, [*doubts, Origin("convention", convention, place)]
     if stated:
         doubt = Doubt(stated.line, f"the convention was taken to be {stated.value}, but {stated.doubt}", "convention")
-        return stated.value, [*remarks, doubt, Origin("convention", stated.value, f"line {stated.line}")]
-    return "modified", [ask_setting("convention", oddity)]
+        return stated.value, [*doubts, doubt, Origin("convention", stated.value, f"line {stated.line}")]
+    return _PLACEHOLDER, [ask_setting("convention", header.problem)]
 
 
-def is_staggered(rows: list[TableRow], layout: Layout) -> bool:
-    """Some modified tables have a row 0, and a(i) and alpha(i) in row i. Their two empty corners give them away."""
+def is_staggered(rows: list[ParsedRow], layout: ColumnLayout) -> bool:
+    """Return whether a table in modified DH has a_i and alpha_i in row i, and not in row i + 1 where they act.
+
+    Such a table starts with a row 0, and has two empty corners:
+
+        i   a_i   alpha_i   d_i   theta_i
+        0   0     0         -     -
+        1   0.3   90        0.4   q1
+        2   -     -         0.1   q2
+    """
     first, last = rows[0], rows[-1]
-    corners = [*first.cells["d"], *first.cells["theta"], *last.cells["a"], *last.cells["alpha"]]
     has_row_zero = len(rows) > 1 and "0" in first.labels
+    corners = [*first.cells["d"], *first.cells["theta"], *last.cells["a"], *last.cells["alpha"]]
     return has_row_zero and all(cell.is_blank for cell in corners) and layout.by_role["a"].subscript != "i-1"
 
 
-def unstaggered(rows: list[TableRow]) -> list[TableRow]:
-    """The rows after row 0, each with the a and alpha of the row above it."""
-    return [
-        replace(row, cells={**row.cells, "a": above.cells["a"], "alpha": above.cells["alpha"]})
-        for above, row in zip(rows, rows[1:])
-    ]
+def unstaggered(joints: list[JointRow]) -> list[JointRow]:
+    """Return the rows of a staggered table without row 0, each with the a and alpha of the row above it."""
+    result = []
+    for above, joint in zip(joints, joints[1:]):
+        cells = {**joint.row.cells, "a": above.row.cells["a"], "alpha": above.row.cells["alpha"]}
+        result.append(replace(joint, row=replace(joint.row, cells=cells)))
+    return result

@@ -1,4 +1,8 @@
-"""What every kind of file is turned into: grids of cells, lines of text, and named lists."""
+"""The `Document`, which is the common form of every kind of file: grids of cells, lines of text, and named lists.
+
+`sources/` and `code/` build a document, and `reader.py` reads a robot from it. Line numbers count from 1, as an editor
+shows them.
+"""
 
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -9,17 +13,27 @@ from ..formats.splitting import Line
 from ..formats.symbols import Definition
 from ..robot.tree import MAX_JOINTS
 
+# These limits bound the time that a huge file takes. So do the constants in the other modules that say how many rows or
+# characters a rule looks at. All are round numbers, and their exact values have no deeper reason.
 MAX_LINES = 20_000
-MAX_COLUMNS = 64
 MAX_GRIDS = 500
-# Only this much of a line of text is read.
+# Only this many cells of a row are searched for headings or numbers.
+MAX_COLUMNS = 64
+# Only this many characters of a line of text are read.
 LONGEST_LINE = 2000
-# Stands for a spreadsheet formula that was never calculated.
+
+# The text of a cell whose spreadsheet formula was never calculated.
 NO_STORED_VALUE = "=?"
+# The `delimiter` of a grid that comes from an HTML table, and of one that comes from a LaTeX table.
+HTML_DELIMITER = "<"
+LATEX_DELIMITER = "&"
 
 
 class Text(NamedTuple):
-    """A line that is not in a grid. `level` is 1 or more if it is a heading, as with Markdown's #, ##, ..."""
+    """A line of text outside the grids. `number` is its line number, and `words` is the text itself.
+
+    `level` is 0 for ordinary text, and 1, 2, ... for a heading, as with Markdown's #, ##, ...
+    """
 
     number: int
     words: str
@@ -27,9 +41,10 @@ class Text(NamedTuple):
 
 
 class Listing(NamedTuple):
-    """Named values that are no part of the DH table: a key of a data file, an array in code, or another column.
+    """A named list of values that is no part of the DH table, such as `joint_offsets: [0, -90, 0]`.
 
-    It `is_beside` the table if it stands among the table's own columns or keys.
+    It comes from a key of a data file, an array in code, or an unused column. `is_beside` is True if it stands among
+    the table's own columns or keys.
     """
 
     line: int
@@ -39,7 +54,10 @@ class Listing(NamedTuple):
 
 
 class Statement(NamedTuple):
-    """The value that a line gives to a setting. `doubt` says why it may not hold for the table, if it may not."""
+    """The value that a line of the file gives to a setting, such as `mm` for the length unit.
+
+    `doubt` is empty if the statement certainly holds for the table. Otherwise it says why it may not.
+    """
 
     value: str
     line: int
@@ -47,7 +65,10 @@ class Statement(NamedTuple):
 
 
 class PoseStep(NamedTuple):
-    """One step of a base's or a tool's pose: `axis` is tx, ty, tz, rx, ry or rz, and `amount` is arithmetic."""
+    """An elementary transform in the pose of a base or a tool.
+
+    `axis` is tx, ty or tz for a translation, and rx, ry or rz for a rotation. `amount` is arithmetic, such as `pi/2`.
+    """
 
     axis: str
     amount: str
@@ -58,36 +79,49 @@ class Grid:
     """Rows of cells, of which one may be a header. Nothing is known yet of what they mean."""
 
     rows: list[Line]
-    # What stood between the cells, if they were typed. It tells how names are quoted and which decimal mark is usual.
+    # The character between the cells, or "" for a spreadsheet, data or code. It tells how names are quoted and which
+    # decimal mark is usual.
     delimiter: str = ""
-    # The name that the file gives it, such as a caption, a sheet's name or a key.
+    # The name that the file gives the grid, such as a caption, a sheet's name or a key.
     title: str = ""
-    # Its own text, if the lines around it are not that.
+    # The text that belongs to the grid. With None, `sections.py` takes it from the lines above and below the grid.
     text: list[Text] | None = None
-    # Whether it is set as a mathematical matrix.
+    # Whether the grid is typeset as a matrix, as by LaTeX's `bmatrix`.
     is_matrix: bool = False
-    # What data or code has around it.
+    # Warnings that arose while the grid was cut out of the file.
+    doubts: list[Doubt] = field(default_factory=list)
+
+    # Data files and scripts also give the named numbers and the named lists that stand around the grid.
     definitions: list[Definition] = field(default_factory=list)
     listings: list[Listing] = field(default_factory=list)
-    doubts: list[Doubt] = field(default_factory=list)
-    # What only code gives. `units_converted_from` are units that the script's arithmetic may have left behind.
+
+    # Only scripts fill the remaining fields.
+    # The settings that the code itself fixes, by their name: a `RevoluteMDH` link fixes the convention.
     statements: dict[str, Statement] = field(default_factory=dict)
+    # The units that the script converts from, such as deg in `deg2rad(90)`. The cells hold the converted numbers, so a
+    # comment that names such a unit does not hold for them.
     units_converted_from: frozenset[str] = frozenset()
-    # A Toolbox robot is complete in itself, so no other list or sentence of the file can bear on it.
+    # A Robotics Toolbox robot is complete in itself, so no other list or sentence of the file can bear on it.
     is_toolbox_robot: bool = False
+    # The script's lines, without comments and imports.
     code: list[Text] = field(default_factory=list)
     robot_name: str = ""
+    # The poses of the base and of the tool, each as a product of steps from left to right.
     base: tuple[PoseStep, ...] = ()
     tool: tuple[PoseStep, ...] = ()
 
     @property
     def line(self) -> int:
+        """The line number of the first row."""
         return self.rows[0].number
 
 
 @dataclass
 class Document:
-    """In data and code the text is only comments, which may be out of date and define no symbols."""
+    """The grids and the text of one file. Grids without rows are dropped.
+
+    If `kind` is data or code, the text is only the file's comments. Those may be out of date, and define no symbols.
+    """
 
     grids: list[Grid]
     text: list[Text]
@@ -97,15 +131,18 @@ class Document:
         self.grids = [grid for grid in self.grids if grid.rows]
         if len(self.grids) > MAX_GRIDS:
             raise LimitError(f"it has more than {MAX_GRIDS} tables")
+        # One line of the file may count twice: as a row of a grid, and as text.
         if sum(len(grid.rows) for grid in self.grids) + len(self.text) > 2 * MAX_LINES:
             raise LimitError(f"it has more than {MAX_LINES} lines")
 
 
 def check_lines(text: str) -> None:
+    """Refuse a file that has too many lines."""
     if text.count("\n") > MAX_LINES:
         raise LimitError(f"it has more than {MAX_LINES} lines")
 
 
-def check_rows(rows: list[Line]) -> None:
+def check_row_count(rows: list[Line]) -> None:
+    """Refuse a table that has more rows than a robot may have joints."""
     if len(rows) > MAX_JOINTS:
         raise LimitError(f"the table has more than {MAX_JOINTS} rows", rows[MAX_JOINTS].number)

@@ -1,63 +1,107 @@
-"""Which of a file's text belongs to a table, and what the table is called."""
+"""Giving each table of a document the text that belongs to it, and its title.
+
+A section is the text from one heading to the next. The later steps trust the text of a table's own section more than
+the rest of the file, which may describe another robot.
+"""
 
 import re
 from dataclasses import replace
 
 from .document import Document, Text
-from .finding import Candidate
+from .finding import CandidateTable
 
+# A line number beyond the end of any file.
 _END_OF_FILE = 10**9
+_LONGEST_TITLE = 300
+# A title is looked for in this many lines of text above the table.
+_TITLE_WITHIN = 20
+# `\subsection*{Title}`
+_LATEX_SECTION = re.compile(r"section\*?\{([^{}]*)")
+_HTML_TAG_OR_BOLD = re.compile(r"<[^<>]*>|\*\*")
 
 
-def _bare_title(line: str) -> str:
-    if latex := re.search(r"section\*?\{([^{}]*)", line):
+def _without_markup(title: str) -> str:
+    """Return `UR5` for `## **UR5**:` or for `\\section{UR5}`."""
+    if latex := _LATEX_SECTION.search(title):
         return latex[1].strip()
-    return re.sub(r"<[^<>]*>|\*\*", "", line[:300]).strip("#=*:| ")
+    return _HTML_TAG_OR_BOLD.sub("", title[:_LONGEST_TITLE]).strip("#=*:| ")
 
 
-def _parent_headings(above: list[Text]) -> list[Text]:
-    """Of the headings above a table, the last one and those that it stands under."""
-    parents: list[Text] = []
-    for heading in reversed(above):
-        if not parents or heading.level < parents[-1].level:
-            parents.append(heading)
-    return parents
+def _title_from(lines_above: list[Text]) -> str:
+    """Return the last of these lines that holds no Markdown link or picture, without its markup."""
+    for line in reversed(lines_above[-_TITLE_WITHIN:]):
+        if "](" not in line.words:
+            return _without_markup(line.words)
+    return ""
 
 
-def _with_text_around(table: Candidate, tables: list[Candidate], text: list[Text]) -> Candidate:
+def _enclosing_headings(headings_above: list[Text]) -> list[Text]:
+    """Return the last heading, then the heading that it stands under, and so on up to the top level."""
+    enclosing: list[Text] = []
+    for heading in reversed(headings_above):
+        if not enclosing or heading.level < enclosing[-1].level:
+            enclosing.append(heading)
+    return enclosing
+
+
+def _section_around(line: int, headings: list[Text]) -> range:
+    """Return the line numbers from the heading above a line up to the heading below it."""
+    above = [heading.number for heading in headings if heading.number < line]
+    below = [heading.number for heading in headings if heading.number > line]
+    return range(above[-1] if above else 0, min(below, default=_END_OF_FILE))
+
+
+def _share_of_section(table: CandidateTable, section: range, neighbours: list[CandidateTable]) -> range:
+    """Return a table's part of a section with other tables in it. The text between two tables introduces the second."""
     line = table.header.number
-    headings = [each for each in text if each.level]
-    above = [heading for heading in headings if heading.number < line]
-    start = above[-1].number if above else 0
-    end = min((heading.number for heading in headings if heading.number > line), default=_END_OF_FILE)
-
-    # Between two tables of one section, the text introduces the second.
-    neighbours = [other for other in tables if other is not table and start < other.header.number < end]
-    start = max((other.last_line + 1 for other in neighbours if other.header.number < line), default=start)
-    if any(other.header.number > line for other in neighbours):
-        end = table.last_line + 1
-    own = [each for each in text if start <= each.number < end]
-    parents = [heading for heading in _parent_headings(above) if heading.number < start]
-
-    # In a file of several tables, only what comes before the first one's section is about them all.
-    far = text
-    if len(tables) > 1:
-        first_table = min(other.header.number for other in tables)
-        first_section = max((heading.number for heading in headings if heading.number < first_table), default=0)
-        far = [each for each in text if each.number < first_section]
-
-    # Its heading names a table that is alone in its section. Otherwise the line before it does, unless that is a link.
-    introduction = above[-1:] if above and not neighbours else [each for each in own if each.number < line]
-    titles = [_bare_title(each.words) for each in introduction[-20:] if "](" not in each.words]
-    title = table.title or table.grid.title or (titles[-1] if titles else "")
-    caption = [Text(line, table.grid.title)] if table.grid.title else []
-    near = [*table.near, *caption, *own, *parents]
-    return replace(table, near=near, far=far, section=range(start, end), title=title)
+    start = max((other.last_line + 1 for other in neighbours if other.header.number < line), default=section.start)
+    has_table_below = any(other.header.number > line for other in neighbours)
+    return range(start, table.last_line + 1 if has_table_below else section.stop)
 
 
-def with_text(table: Candidate, tables: list[Candidate], document: Document) -> Candidate:
-    """The table with its text and its title. `tables` are all that the document has."""
+def _text_about_all_tables(tables: list[CandidateTable], text: list[Text], headings: list[Text]) -> list[Text]:
+    """Return all the text if there is one table, and otherwise the text before the first table's section."""
+    if len(tables) == 1:
+        return text
+    first_table = min(table.header.number for table in tables)
+    first_section = max((heading.number for heading in headings if heading.number < first_table), default=0)
+    return [line for line in text if line.number < first_section]
+
+
+def _with_surrounding_text(table: CandidateTable, tables: list[CandidateTable], text: list[Text]) -> CandidateTable:
+    header_line = table.header.number
+    headings = [line for line in text if line.level]
+    headings_above = [heading for heading in headings if heading.number < header_line]
+    whole_section = _section_around(header_line, headings)
+    neighbours = [
+        other
+        for other in tables
+        if other is not table and whole_section.start < other.header.number < whole_section.stop
+    ]
+    section = _share_of_section(table, whole_section, neighbours)
+    section_text = [line for line in text if line.number in section]
+
+    # A table that is alone in its section is named by the heading. Any other is named by the line before it.
+    if headings_above and not neighbours:
+        title_lines = headings_above[-1:]
+    else:
+        title_lines = [line for line in section_text if line.number < header_line]
+
+    caption = [Text(header_line, table.grid.title)] if table.grid.title else []
+    outer_headings = [heading for heading in _enclosing_headings(headings_above) if heading.number < section.start]
+    return replace(
+        table,
+        near_text=[*table.near_text, *caption, *section_text, *outer_headings],
+        far_text=_text_about_all_tables(tables, text, headings),
+        section=section,
+        title=table.title or table.grid.title or _title_from(title_lines),
+    )
+
+
+def with_text_and_title(table: CandidateTable, tables: list[CandidateTable], document: Document) -> CandidateTable:
+    """Return the table with its text, its section and its title. `tables` are all that the document has."""
     if table.grid.text is None:
-        return _with_text_around(table, tables, document.text)
-    title = table.title or table.grid.title
-    return replace(table, near=table.near + table.grid.text, far=document.text, title=title)
+        return _with_surrounding_text(table, tables, document.text)
+    # A grid from a spreadsheet, a data file or a script brings its own text.
+    near_text = table.near_text + table.grid.text
+    return replace(table, near_text=near_text, far_text=document.text, title=table.title or table.grid.title)

@@ -1,200 +1,191 @@
-"""The unit of each number in a table. It comes from the cell, the header, the text or the options, never from its size.
+"""Finding the unit of each number in a table. The size of a number never counts as a sign of its unit.
 
-Lengths and angles are settled apart, by the same steps.
+A number is in its own unit (`25 mm`), or else in that of its heading (`a [mm]`). For all others `_infer_unit` looks
+further, and the user is asked if it finds nothing. Lengths and angles go through these steps separately.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from ..errors import KinematicsError, listed, quoted
+from ..errors import KinematicsError, listed
 from ..formats.notation.units import to_si
 from ..formats.options import Options
 from ..formats.remarks import Doubt, Origin, Question, Remark, ask_setting
 from ..formats.symbols import Symbols
-from .amounts import UNITS_OF, Amount
+from .amounts import UNITS_OF_SETTING, Amount
 from .document import Statement
+from .unit_evidence import UnitEvidence, UnitMention, find_contradictions, gather_evidence
 
-
-class Evidence(NamedTuple):
-    """A unit that the file shows, and where. `column` is the index of the column that shows it, if one does."""
-
-    unit: str
-    place: str
-    column: int | None = None
+_MOST_COLUMNS_IN_A_MESSAGE = 3
 
 
 @dataclass(frozen=True)
-class Shown:
-    """What a file shows of the unit of its lengths, or of its angles."""
+class SettledUnits:
+    """The units of all the lengths of a table, or of all its angles."""
 
-    in_text: list[Evidence]
-    in_headers: list[Evidence]
-    in_cells: list[Evidence]
-
-    @property
-    def in_table(self) -> list[Evidence]:
-        return self.in_headers + self.in_cells
-
-    def cell_units_in(self, column: int) -> set[str]:
-        return {evidence.unit for evidence in self.in_cells if evidence.column == column}
-
-
-@dataclass(frozen=True)
-class Units:
-    """`overall` is the file's one unit, if it has one. `of_bare` has that of each amount that shows none, by its id.
-
-    `overruled` are the columns whose header the option has overruled.
-    """
-
+    # The unit that the option or the text declares, or else the only one in use. None if there is no such unit.
     overall: str | None
-    of_bare: dict[int, str]
-    overruled: frozenset[int]
+    # The unit of each amount that shows none.
+    inferred: dict[Amount, str]
+    # The indexes of the columns whose unit was contradicted. The option has settled that they are in `overall`.
+    overruled_columns: frozenset[int]
     remarks: list[Remark]
 
     def in_si(self, amount: Amount) -> float:
-        """Metres or radians. It is 0 for an amount that still waits for an answer."""
-        header_unit = self.overall if amount.cell.column.index in self.overruled else amount.header_unit
-        unit = amount.own_unit or header_unit or self.of_bare.get(id(amount))
+        """Return an amount in metres or radians, or 0 if its unit or its value is still an open question."""
+        is_overruled = amount.cell.column.index in self.overruled_columns
+        column_unit = self.overall if is_overruled else amount.header_unit
+        unit = amount.own_unit or column_unit or self.inferred.get(amount)
         return to_si(amount.value.number, unit) if unit and amount.value else 0.0
 
 
-def _units(evidence: list[Evidence]) -> set[str]:
-    return {each.unit for each in evidence}
+class _InferredUnit(NamedTuple):
+    unit: str
+    source: Literal["declared", "own column", "other columns", "overridden value"]
 
 
-def _what_is_shown(parameters: list[Amount], stated: Statement | None) -> Shown:
-    headers: dict[int, Evidence] = {}
-    cells: dict[tuple[int, str], Evidence] = {}
-    typed = [amount for amount in parameters if amount.term is None]
-    # One length with a unit among bare ones is more likely the exception than the rule.
-    cell_units_are_evidence = not any(amount.is_bare and amount.setting == "length_unit" for amount in typed)
-    for amount in parameters:
-        cell, index = amount.cell, amount.cell.column.index
-        if amount.header_unit:
-            headers.setdefault(index, Evidence(amount.header_unit, cell.column.label, index))
-        if amount.own_unit and amount.term is None and cell_units_are_evidence:
-            place = f"{quoted(cell.text)} on line {cell.line}"
-            cells.setdefault((index, amount.own_unit), Evidence(amount.own_unit, place, index))
-    in_text = [Evidence(stated.value, f"line {stated.line}")] if stated and not stated.doubt else []
-    return Shown(in_text, list(headers.values()), list(cells.values()))
-
-
-def _contradictions(shown: Shown, amounts: list[Amount]) -> Iterator[tuple[Evidence, Evidence]]:
-    """Columns may each have their own unit. But a cell must agree with its header, and the text with some column."""
-    for amount in amounts:
-        cell, own, header = amount.cell, amount.own_unit, amount.header_unit
-        if own and header and own != header and amount.term is None and not cell.column.is_unit_assumed:
-            in_cell = Evidence(own, f"{quoted(cell.text)} on line {cell.line}")
-            yield in_cell, Evidence(header, cell.column.label, cell.column.index)
-    for said in shown.in_text:
-        if said.unit not in _units(shown.in_table):
-            yield from ((said, evidence) for evidence in shown.in_table)
-
-
-def _check_option(setting: str, shown: Shown, amounts: list[Amount], options: Options) -> None:
-    """An option never overrules the text. It may differ from the table's units if some column shows none."""
-    given = getattr(options, setting)
-    evidence = shown.in_text or shown.in_table
-    if not evidence or given in _units(evidence):
-        return
-    needing_a_unit = [amount for amount in amounts if (amount.is_bare or amount.term) and not amount.header_unit]
-    has_column_without_unit = any(not shown.cell_units_in(amount.cell.column.index) for amount in needing_a_unit)
-    if shown.in_text or not has_column_without_unit:
-        option = options.spell(setting, given)
-        raise KinematicsError(f"{evidence[0].place} says {evidence[0].unit}, which contradicts {option}")
-
-
-def _unit_of_replaced_symbol(amount: Amount, symbols: Symbols) -> str | None:
-    """A bare number that the user gives in place of the file's `L1 = 50 mm` is in mm too."""
-    units = {symbols.unit_in_file(name) for name in amount.term.names()} if amount.term else set()
-    if len(units) == 1 and units <= UNITS_OF[amount.setting].keys():
+def _unit_of_overridden_value(amount: Amount, symbols: Symbols) -> str | None:
+    """Return mm for the symbol L1, if the file has `L1 = 50 mm` and the user overrides that with `L1=60`."""
+    if amount.symbolic_term is None:
+        return None
+    units = {symbols.unit_in_file(name) for name in amount.symbolic_term.names()}
+    if len(units) == 1 and units <= UNITS_OF_SETTING[amount.setting].keys():
         return units.pop()
     return None
 
 
-def _unit_of_bare(
-    amount: Amount, declared: str | None, shown: Shown, symbols: Symbols, columns_share: bool
-) -> tuple[str | None, str]:
-    """The unit of a number that shows none, and how it was found: `declared`, `column`, `table`, or not at all.
-
-    The unit that the option or the text has `declared` comes first, then that of the other cells of the column, and
-    then that of the other columns. But a bare 45 below `90°` is in degrees, if nothing in the table is in radians and
-    the option says rad: that option is for the columns that show no unit.
-    """
-    cell_units = shown.cell_units_in(amount.cell.column.index)
-    column_has_a_unit = len(cell_units) == 1
-    if declared and (declared in _units(shown.in_table) or not column_has_a_unit):
-        return declared, "declared"
-    if column_has_a_unit:
-        return min(cell_units), "column"
-    if len(_units(shown.in_table)) == 1 and columns_share:
-        return shown.in_table[0].unit, "table"
-    if unit := _unit_of_replaced_symbol(amount, symbols):
-        return unit, "declared"
-    return None, ""
+def _infer_unit(
+    amount: Amount, declared: str | None, evidence: UnitEvidence, symbols: Symbols, columns_share_unit: bool
+) -> _InferredUnit | None:
+    """Return the unit of an amount that shows none, or None. `declared` is the unit of the option or of the text."""
+    column_units = evidence.cell_units_of(amount.cell.column.index)
+    # A 45 below `90°` is in degrees. A declared unit overrules that only if the table shows that unit somewhere too.
+    # Otherwise the declaration is taken to be for the columns that show no unit at all.
+    if len(column_units) == 1 and declared not in evidence.table_units:
+        return _InferredUnit(column_units.pop(), "own column")
+    if declared:
+        return _InferredUnit(declared, "declared")
+    if columns_share_unit and len(evidence.table_units) == 1:
+        return _InferredUnit(evidence.in_table[0].unit, "other columns")
+    if unit := _unit_of_overridden_value(amount, symbols):
+        return _InferredUnit(unit, "overridden value")
+    return None
 
 
-def _origins(setting: str, given: str | None, shown: Shown) -> Iterator[Origin]:
-    """One for each unit in use."""
-    by_option = [Evidence(given, "the option")] if given else []
-    places: dict[str, str] = {}
-    for evidence in (*by_option, *shown.in_text, *shown.in_table):
-        places.setdefault(evidence.unit, evidence.place)
-    return (Origin(setting, unit, place) for unit, place in places.items())
+def _last_resort(setting: str, stated: Statement | None) -> tuple[str | None, list[Remark]]:
+    """Return the unit of a doubtful statement with a warning. Without a statement, return None with a question."""
+    if stated is None:
+        return None, [ask_setting(setting)]
+    text = f"the {setting.replace('_', ' ')} was taken to be {stated.value}, but {stated.doubt}"
+    return stated.value, [Doubt(stated.line, text, setting), Origin(setting, stated.value, f"line {stated.line}")]
 
 
-def read_units(
+def _units_with_remarks(
+    setting: str, inferences: dict[Amount, _InferredUnit | None], declared: str | None, stated: Statement | None
+) -> tuple[dict[Amount, str], list[Remark]]:
+    """Return the unit of each of these amounts as far as it has one, and the remarks on how the units were found."""
+    units: dict[Amount, str] = {}
+    remarks: list[Remark] = []
+    # The unit that each column has taken from the other columns, by the column's label. It is the same for all.
+    borrowed: dict[str, str] = {}
+    for amount, inference in inferences.items():
+        if inference is None:
+            unit, more_remarks = _last_resort(setting, stated)
+            remarks += more_remarks
+            if unit:
+                units[amount] = unit
+            continue
+        units[amount] = inference.unit
+        label = amount.cell.column.label
+        if inference.source == "own column":
+            text = f"the numbers with no unit in {label} are in {inference.unit}, like the others there"
+            remarks.append(Doubt(0, text, is_minor=declared is None))
+        elif inference.source == "other columns":
+            borrowed[label] = inference.unit
+    if borrowed:
+        (unit,) = set(borrowed.values())
+        columns = listed(borrowed, _MOST_COLUMNS_IN_A_MESSAGE)
+        text = f"{columns} has numbers with no unit; they were read in {unit}, like the others"
+        remarks.append(Doubt(0, text, setting))
+    return units, list(dict.fromkeys(remarks))
+
+
+def _has_column_without_unit(evidence: UnitEvidence, amounts: list[Amount]) -> bool:
+    """Return whether a number without a unit, or a symbol, stands in a column whose heading and cells show none."""
+    for amount in amounts:
+        may_need_unit = amount.lacks_unit or amount.symbolic_term is not None
+        if may_need_unit and not amount.header_unit and not evidence.cell_units_of(amount.cell.column.index):
+            return True
+    return False
+
+
+def _refuse_contradicting_option(setting: str, evidence: UnitEvidence, amounts: list[Amount], options: Options) -> None:
+    """Refuse an option that differs from the text. It may differ from the table's units if some column shows none."""
+    given = getattr(options, setting)
+    if evidence.in_text:
+        mention = evidence.in_text
+        if mention.unit == given:
+            return
+    else:
+        if not evidence.in_table or given in evidence.table_units or _has_column_without_unit(evidence, amounts):
+            return
+        mention = evidence.in_table[0]
+    raise KinematicsError(f"{mention.place} says {mention.unit}, which contradicts {options.spell(setting, given)}")
+
+
+def _ask_about_contradictions(setting: str, contradictions: list[tuple[UnitMention, UnitMention]]) -> Question:
+    """Return the question which of the contradicting units is right. It quotes the first contradiction."""
+    one, other = contradictions[0]
+    cause = f"{one.place} says {one.unit}, which contradicts {other.place}, which says {other.unit}"
+    choices = dict.fromkeys(mention.unit for pair in contradictions for mention in pair)
+    return Question(setting, cause, tuple(choices))
+
+
+def _origins(setting: str, given: str | None, evidence: UnitEvidence) -> list[Origin]:
+    """Return the first place that names each unit: the option, the text, a heading or a cell."""
+    places = {given: "the option"} if given else {}
+    for mention in (evidence.in_text, *evidence.in_table):
+        if mention:
+            places.setdefault(mention.unit, mention.place)
+    return [Origin(setting, unit, place) for unit, place in places.items()]
+
+
+def settle_units(
     setting: str,
     parameters: list[Amount],
     others: list[Amount],
     stated: Statement | None,
     symbols: Symbols,
     options: Options,
-    columns_share: bool,
-) -> Units:
-    """`parameters` are the amounts of a, alpha, d and theta in this setting, and `others` those of limits and poses.
+    columns_share_unit: bool,
+) -> SettledUnits:
+    """Return the units of all lengths, or of all angles, as `setting` says.
 
-    With `columns_share`, a column that shows no unit may take the one of the other columns.
+    `parameters` are the amounts of the DH parameters. `others` are those of the limits, the base and the tool, whose
+    units are no evidence for the table. With `columns_share_unit`, a column may take the unit of the other columns.
     """
-    amounts, given = parameters + others, getattr(options, setting)
-    shown = _what_is_shown(parameters, stated)
-    contradictions = list(_contradictions(shown, amounts))
-    rivals = tuple(dict.fromkeys(evidence.unit for pair in contradictions for evidence in pair))
-    if contradictions and given not in rivals:
-        one, other = contradictions[0]
-        cause = f"{one.place} says {one.unit}, which contradicts {other.place}, which says {other.unit}"
-        return Units(None, {}, frozenset(), [Question(setting, cause, rivals)])
-    if given and not contradictions:
-        _check_option(setting, shown, amounts, options)
-    overruled = frozenset(second.column for _, second in contradictions if second.column is not None)
+    amounts = parameters + others
+    given = getattr(options, setting)
+    evidence = gather_evidence(parameters, stated)
 
-    declared = given or next((said.unit for said in shown.in_text), None)
-    remarks: list[Remark] = list(_origins(setting, given, shown))
-    of_bare: dict[int, str] = {}
-    like_others: dict[str, None] = {}
+    contradictions = find_contradictions(evidence, amounts)
+    if contradictions:
+        question = _ask_about_contradictions(setting, contradictions)
+        if given not in question.choices:
+            return SettledUnits(overall=None, inferred={}, overruled_columns=frozenset(), remarks=[question])
+    elif given:
+        _refuse_contradicting_option(setting, evidence, amounts, options)
+    overruled_columns = frozenset(mention.column for _, mention in contradictions if mention.column is not None)
+
+    declared = given or (evidence.in_text.unit if evidence.in_text else None)
+    inferences = {}
     for amount in amounts:
-        if not amount.is_bare or (amount.value is None and options.symbolic):
-            continue
-        unit, how = _unit_of_bare(amount, declared, shown, symbols, columns_share)
-        label = amount.cell.column.label
-        if how == "column":
-            text = f"the numbers with no unit in {label} are in {unit}, like the others there"
-            remarks.append(Doubt(0, text, is_minor=declared is None))
-        elif how == "table":
-            like_others[label] = None
-        elif not how and stated:
-            unit = stated.value
-            text = f"the {setting.replace('_', ' ')} was taken to be {unit}, but {stated.doubt}"
-            remarks += [Doubt(stated.line, text, setting), Origin(setting, unit, f"line {stated.line}")]
-        elif not how:
-            remarks.append(ask_setting(setting))
-        if unit:
-            of_bare[id(amount)] = unit
-    in_table = _units(shown.in_table)
-    if like_others:
-        text = f"{listed(like_others, 3)} has numbers with no unit; they were read in {min(in_table)}, like the others"
-        remarks.append(Doubt(0, text, setting))
-    in_use = in_table or set(of_bare.values())
-    overall = declared or (min(in_use) if len(in_use) == 1 else None)
-    return Units(overall, of_bare, overruled, list(dict.fromkeys(remarks)))
+        stays_a_symbol = options.symbolic and amount.value is None
+        if amount.lacks_unit and not stays_a_symbol:
+            inferences[amount] = _infer_unit(amount, declared, evidence, symbols, columns_share_unit)
+    inferred, remarks = _units_with_remarks(setting, inferences, declared, stated)
+
+    units_in_use = evidence.table_units or set(inferred.values())
+    only_unit = units_in_use.pop() if len(units_in_use) == 1 else None
+    origins = _origins(setting, given, evidence)
+    return SettledUnits(declared or only_unit, inferred, overruled_columns, [*origins, *remarks])

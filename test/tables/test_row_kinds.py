@@ -9,9 +9,8 @@ from rmc_kinematics.tables.definitions import read_symbols
 from rmc_kinematics.tables.finding import find_tables
 from rmc_kinematics.tables.kinds import read_kinds
 from rmc_kinematics.tables.kinds.row_rules import ROW_RULES
-from rmc_kinematics.tables.kinds.table_rules import AMONG_OFFSETS, AMONG_TYPES, AMONG_VARIABLES
+from rmc_kinematics.tables.kinds.table_rules import RULES_WITH_OFFSETS, RULES_WITH_TYPES, RULES_WITH_VARIABLES
 from rmc_kinematics.tables.rows import read_rows
-from rmc_kinematics.tables.statements import Statements
 
 PLAIN = "link,a,alpha,d,theta "
 TYPED = "link,a,alpha,d,theta,type "
@@ -22,11 +21,11 @@ EXAMPLES = {
     "has_unknown_type": (TYPED + "1,9,0,9,0,1", "R"),
     "has_stated_kind": (TYPED + "1,9,0,9,0,P", "P"),
     "has_variable_in_theta": (PLAIN + "1,9,0,9,q1-90", "R"),
-    "has_sure_variable_in_d": (PLAIN + "1,9,0,q1,0", "P"),
+    "has_certain_variable_in_d": (PLAIN + "1,9,0,q1,0", "P"),
     "has_q_in_column_of_variables": ("a,alpha,d,theta,variable 9,0,9,0,q1", "R"),
     "is_tool_or_base": (PLAIN + "1,9,0,9,q1 flange,0,0,9,0", "RF"),
     "has_d_that_is_a_length": (PLAIN + "1,9,0,9,q1 2,0,0,d2=5,0", "RF"),
-    "has_d_that_slides": (PLAIN + "1,9,0,9,q1 2,0,0,d2,0", "RP"),
+    "has_d_that_is_a_variable": (PLAIN + "1,9,0,9,q1 2,0,0,d2,0", "RP"),
     "has_no_type_beside_types": (TYPED + "1,9,0,9,q1,R 2,9,0,9,0,", "RF"),
     "is_blank_among_offsets": (PLAIN + "1,9,0,9,- 2,9,0,9,q2-90", "RR"),
     "is_zero_among_offsets": (PLAIN + "1,9,0,9,0 2,9,0,9,q2-90", "RR"),
@@ -40,7 +39,7 @@ EXAMPLES = {
     "is_empty": (PLAIN + "0,-,-,-,- 1,9,0,9,0", "FR"),
     "is_tool_at_the_end": (PLAIN + "1,9,0,9,0 TCP,0,0,9,0", "RF"),
     "is_base_at_the_start": (PLAIN + "base,0,0,9,0 1,9,0,9,0", "FR"),
-    "turns_by_default": (PLAIN + "1,9,0,9,0", "R"),
+    "is_revolute_by_default": (PLAIN + "1,9,0,9,0", "R"),
     "is_given_by_option": (PLAIN + "1,9,0,9,0", "P"),
 }
 
@@ -48,17 +47,17 @@ EXAMPLES = {
 def joints_of(text, options):
     document = read_text_file(text.replace(" ", "\n"), ".csv")
     (table,) = find_tables(document, columns_given=False)
-    layout = read_columns(table, Statements({}, {}), given=())
+    layout = read_columns(table, stated_convention=None, given=())
     rows = read_rows(table, layout)
     joints, _ = read_kinds(rows.rows, layout, read_symbols(rows, table, [table], document, options), options)
     return joints
 
 
 @pytest.mark.parametrize(
-    "rule", sorted({rule.__name__ for rule in ROW_RULES + AMONG_VARIABLES + AMONG_TYPES + AMONG_OFFSETS})
+    "rule", sorted({rule.__name__ for rule in ROW_RULES + RULES_WITH_VARIABLES + RULES_WITH_TYPES + RULES_WITH_OFFSETS})
 )
 def test_a_rule_decides_its_example(rule):
     text, kinds = EXAMPLES[rule]
     joints = joints_of(text, Options(types=kinds if rule == "is_given_by_option" else None))
-    assert rule in [joint.rule for joint in joints]
+    assert rule in [joint.rule.__name__ for joint in joints]
     assert type_letters([joint.kind for joint in joints]) == kinds

@@ -1,215 +1,182 @@
-"""What one row shows of its kind: a type, a label, or a symbol that may be its joint variable."""
+"""Gathering what each row shows of its kind: a type, a label, or a joint variable. The rules judge these clues."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...errors import quoted
-from ...formats.notation.expression import Expression
 from ...formats.notation.units import WORDS, read_choice
 from ...formats.source import SourceError
-from ...formats.symbols import Symbols
-from ..cells import parse_name
-from ..columns import Layout
-from ..rows import Cell, TableRow
-from ..words import BASE_LABEL, TOOL_LABEL, english
+from ..cells import parse_symbol
+from ..columns import ColumnLayout
+from ..rows import ParsedRow
+from ..translation import to_english
+from ..vocabulary import BASE_LABEL, TOOL_LABEL
+from .variables import D_NAME, Q_NAME, THETA_NAME, VariableCandidate, VariableFinder
 
-# `q2` is a joint variable wherever it stands. `theta2` and `d3` may be constants.
-Q_NAME = re.compile(r"(?i)q(?:\d+|i)?")
-THETA_NAME = re.compile(r"(?i)(?:theta|th|teta)(?:\d+|i)?|t\d+")
-D_NAME = re.compile(r"(?i)d(?:\d+|i)?")
-TURNING = ("revolute", "continuous")
+# A continuous joint is a revolute joint without limits.
+ROTATING_KINDS = ("revolute", "continuous")
 
-
-def stem_of(name: str) -> str:
-    return name.rstrip("0123456789")
-
-
-def number_of(name: str) -> int | None:
-    digits = re.search(r"\d{1,6}", name)
-    return int(digits[0]) if digits else None
-
-
-class Variable(NamedTuple):
-    """A symbol that may be a row's joint variable. `term` is None where the cell only says that it varies.
-
-    It `is_sure` if it is a q, or is marked as a variable. It `has_value` if the file gives it one, which may be a pose.
-    """
-
-    cell: Cell
-    term: Expression | None
-    name: str
-    sign: float
-    is_sure: bool
-    has_value: bool
+# Khalil's sigma, as `1` or as a spreadsheet's `1.0`.
+_SIGMA = re.compile(r"([012])(?:[.,]0*)?")
+_KIND_OF_SIGMA = {"0": "revolute", "1": "prismatic", "2": "fixed"}
+# `revolute joint`, `p (slide)`
+_TYPE_WITH_SECOND_WORD = re.compile(r"(\w+) (?:joint|\(\w+\))")
+# `3 (p)`, `prismatic 3`
+_KIND_IN_LABEL = re.compile(r"\(([rpf])\)|\b(revolute|prismatic)\b")
+# `base`, `0 (base)`, `base 0`. The label `base -> 1` is not the base, but the transform across the first joint.
+_LABEL_OF_BASE_ROW = re.compile(rf"(?:0\W*)?(?:{BASE_LABEL})(?:\W*0)?\W*")
 
 
 class KindEvidence(NamedTuple):
-    """A kind that something in the row gives, with that text."""
+    """A kind, and the text in the row that shows it."""
 
     kind: str
     text: str
 
 
-class Decision(NamedTuple):
-    """A row's kind. `doubt` says what was assumed, and `question` what must be asked; the kind is then a stand-in."""
-
-    kind: str
-    doubt: str = ""
-    question: str = ""
-
-
 @dataclass(frozen=True)
-class Clues:
-    """All that one row shows of its kind.
-
-    `stated_kinds` come from its type and its labels. `theta_variable` and `d_variable` are the symbols in those cells
-    that may be its joint variable. `listed_variable` is the name in a column that lists the joint variables.
-    """
+class RowClues:
+    """All that one row shows of its kind."""
 
     index: int
-    table_row: TableRow
+    row: ParsedRow
+    # The kinds that its type, its labels and its listed variable state.
     stated_kinds: list[KindEvidence]
+    # The kind that the option `types` gives it, or "".
     kind_by_option: str
-    theta_variable: Variable | None
-    d_variable: Variable | None
+    theta_variable: VariableCandidate | None
+    d_variable: VariableCandidate | None
+    # Its cell in a column that lists each row's joint variable, or "".
     listed_variable: str
+    # Its type, if that is not understood, and otherwise "".
     unknown_type: str
+    # Whether it is labelled as the tool and is not the first row, or as the base and is the first of several.
     is_tool: bool
     is_base: bool
     is_last: bool
 
     @property
     def line(self) -> int:
-        return self.table_row.line.number
+        return self.row.line.number
 
     @property
-    def is_at_an_end(self) -> bool:
+    def is_first_or_last(self) -> bool:
         return self.index == 0 or self.is_last
 
     @property
+    def has_certain_d_variable(self) -> bool:
+        return self.d_variable is not None and self.d_variable.is_certain
+
+    @property
+    def has_d_without_value(self) -> bool:
+        """Whether d holds a possible variable such as `d3`, to which the file gives no value."""
+        return self.d_variable is not None and not self.d_variable.has_value
+
+    @property
+    def is_stated_fixed(self) -> bool:
+        return any(stated.kind == "fixed" for stated in self.stated_kinds)
+
+    @property
     def evidence(self) -> list[KindEvidence]:
-        """Everything in the row itself that gives it a kind."""
+        """Everything in the row itself that gives it a kind. A mere `d3` does not."""
         evidence = list(self.stated_kinds)
         if self.theta_variable:
             evidence.append(KindEvidence("revolute", self.theta_variable.cell.text))
-        if self.d_variable and self.d_variable.is_sure:
+        if self.d_variable and self.d_variable.is_certain:
             evidence.append(KindEvidence("prismatic", self.d_variable.cell.text))
         return evidence
 
-    @property
-    def angle_name(self) -> str:
-        """The name of its joint angle, if it shows one."""
-        if self.theta_variable:
-            return self.theta_variable.name or self.listed_variable or "q"
+    def name_of(self, variable: VariableCandidate | None) -> str:
+        """Return the name of the row's joint variable, if it is this candidate. It is "" if the row shows none."""
+        if variable:
+            return variable.name or self.listed_variable or "q"
         return self.listed_variable
 
-
-def _may_vary(name: str, parameter: str, cell: Cell, symbols: Symbols, theta_stems: Counter[str]) -> bool:
-    if parameter == "d":
-        return bool(D_NAME.fullmatch(name))
-    if THETA_NAME.fullmatch(name):
-        return True
-    # Angles that are called phi1, phi2, ... down a column of joint angles are its variables.
-    return theta_stems[stem_of(name)] > 1 and not symbols.is_defined(name) and "offset" not in cell.column.words
+    @property
+    def angle_name(self) -> str:
+        """The name of the joint angle, if the row is revolute."""
+        return self.name_of(self.theta_variable)
 
 
-def _variable_in(
-    row: TableRow, parameter: str, symbols: Symbols, theta_stems: Counter[str], values_make_constants: bool
-) -> Variable | None:
-    """The possible variable in `theta` or `d`. A name that the user gave a value is a constant, however it looks."""
-    found = []
-    for cell in row.cells[parameter]:
-        signed_names = [(term, signed) for term in cell.terms if (signed := term.signed_name())]
-        if cell.content.is_variable and not signed_names:
-            found.append(Variable(cell, None, "", 1.0, is_sure=True, has_value=False))
-        for term, (sign, symbol) in signed_names:
-            name = symbol.text
-            is_sure = symbol.kind == "variable" or bool(Q_NAME.fullmatch(name)) or cell.content.is_variable
-            is_constant = symbols.is_given(name) or (values_make_constants and symbols.is_defined(name))
-            if not is_constant and (is_sure or _may_vary(name, parameter, cell, symbols, theta_stems)):
-                found.append(Variable(cell, term, name, sign, is_sure, symbols.is_defined(name)))
-    if len(found) > 1:
-        found = [variable for variable in found if not variable.has_value] or found
-    if len(found) > 1:
-        found = [
-            variable
-            for variable in found
-            if variable.is_sure or THETA_NAME.fullmatch(variable.name) or D_NAME.fullmatch(variable.name)
-        ]
-    if len(found) > 1:
-        names = f"{found[0].name} and {found[1].name}"
-        raise found[1].cell.error(f"the row has two variables, {names}; give a constant its number by `values`")
-    return found[0] if found else None
-
-
-def _kind_in_type_column(text: str, layout: Layout) -> str:
-    """Khalil's sigma is 0, 1 or 2. Otherwise it is a word, as in `R`, `revolute joint` or `P (slide)`."""
-    if "sigma" in layout.by_role["type"].words and re.fullmatch(r"[012](?:[.,]0*)?", text):
-        return ("revolute", "prismatic", "fixed")[int(text[0])]
-    if phrase := re.fullmatch(r"(\w+) (?:joint|\(\w+\))", text):
+def _kind_of_type(text: str, layout: ColumnLayout) -> str:
+    """Return the kind that a cell of the type column names, or "" if it is not understood."""
+    if "sigma" in layout.by_role["type"].words and (sigma := _SIGMA.fullmatch(text)):
+        return _KIND_OF_SIGMA[sigma[1]]
+    if phrase := _TYPE_WITH_SECOND_WORD.fullmatch(text):
         text = phrase[1]
     return WORDS["type"].get(text, "")
 
 
-def _named_variable(row: TableRow, layout: Layout) -> str:
-    """The name in a column that lists each row's joint variable."""
-    text = row.simple_text("variable")
+def _listed_variable(row: ParsedRow, layout: ColumnLayout) -> str:
+    """Return the row's cell in a column that lists the joint variables, or "" if it has none."""
+    text = row.clean_text("variable")
     if text in ("", "0"):
         return ""
-    name = parse_name(text)
+    name = parse_symbol(text)
     if not any(pattern.fullmatch(name) for pattern in (Q_NAME, THETA_NAME, D_NAME)):
         cause = f"{quoted(text)} is not a bare joint variable such as theta1 or d3"
         raise SourceError(row.line.number, cause, layout.by_role["variable"].label)
     return name
 
 
-def _stated_kinds(row: TableRow, named: str, layout: Layout) -> tuple[list[KindEvidence], str]:
-    """The kinds that the row states in words, and the text of a type that is not understood."""
+def _stated_kinds(row: ParsedRow, listed_variable: str, layout: ColumnLayout) -> tuple[list[KindEvidence], str]:
+    """Return the kinds that the row states, and its type if that is not understood."""
     stated, unknown_type = [], ""
-    if text := english(row.simple_text("type")):
-        if kind := _kind_in_type_column(text, layout):
-            stated.append(KindEvidence(kind, text))
+    if type_text := to_english(row.clean_text("type")):
+        if kind := _kind_of_type(type_text, layout):
+            stated.append(KindEvidence(kind, type_text))
         else:
-            unknown_type = text
+            unknown_type = type_text
     for label in row.labels:
-        if marked := re.search(r"\(([rpf])\)|\b(revolute|prismatic)\b", label):
-            stated.append(KindEvidence(read_choice("type", marked[1] or marked[2]), label))
-    if named and not Q_NAME.fullmatch(named):
-        stated.append(KindEvidence("prismatic" if D_NAME.fullmatch(named) else "revolute", named))
+        if match := _KIND_IN_LABEL.search(label):
+            stated.append(KindEvidence(read_choice("type", match[1] or match[2]), label))
+    # A listed q could be either kind.
+    if D_NAME.fullmatch(listed_variable):
+        stated.append(KindEvidence("prismatic", listed_variable))
+    elif THETA_NAME.fullmatch(listed_variable):
+        stated.append(KindEvidence("revolute", listed_variable))
     return stated, unknown_type
 
 
-def _is_a_constant_angle(in_theta: Variable, in_d: Variable | None, kinds: set[str]) -> bool:
-    """A `theta3` is a constant beside a sure variable in d, and in a row of another kind if it has a value."""
-    if in_theta.is_sure:
+def _is_a_constant_angle(in_theta: VariableCandidate, in_d: VariableCandidate | None, kinds: set[str]) -> bool:
+    """Return whether a `theta3` is a constant. `kinds` are those that the option gives the row, or that it states."""
+    if in_theta.is_certain:
         return False
-    if in_d and (in_d.is_sure or ("prismatic" in kinds and not in_d.has_value)):
-        return True
-    is_declared_not_to_turn = any(kind not in TURNING for kind in kinds)
-    return in_theta.has_value and is_declared_not_to_turn
+    variable_is_in_d = in_d is not None and (in_d.is_certain or ("prismatic" in kinds and not in_d.has_value))
+    is_said_not_to_rotate = any(kind not in ROTATING_KINDS for kind in kinds)
+    return variable_is_in_d or (in_theta.has_value and is_said_not_to_rotate)
 
 
 def gather_clues(
-    rows: list[TableRow], layout: Layout, symbols: Symbols, types: tuple[str, ...], values_make_constants: bool
-) -> list[Clues]:
-    theta_stems = Counter(stem_of(name) for row in rows for cell in row.cells["theta"] for name in cell.names())
-    clues = []
+    rows: list[ParsedRow], layout: ColumnLayout, finder: VariableFinder, types: tuple[str, ...]
+) -> list[RowClues]:
+    """Return the clues of each row. `types` has the kind of each row by the option, or is empty."""
+    all_clues = []
     for index, row in enumerate(rows):
-        named, given = _named_variable(row, layout), types[index] if types else ""
-        stated, unknown_type = _stated_kinds(row, named, layout)
-        in_theta = _variable_in(row, "theta", symbols, theta_stems, values_make_constants)
-        in_d = _variable_in(row, "d", symbols, theta_stems, values_make_constants)
-        if in_theta and in_d and in_theta.is_sure and in_d.is_sure:
+        kind_by_option = types[index] if types else ""
+        listed_variable = _listed_variable(row, layout)
+        stated_kinds, unknown_type = _stated_kinds(row, listed_variable, layout)
+
+        in_theta, in_d = finder.find(row, "theta"), finder.find(row, "d")
+        if in_theta and in_d and in_theta.is_certain and in_d.is_certain:
             raise in_d.cell.error(f"the row has two variables, {in_theta.name} and {in_d.name}")
-        kinds = {given} if given else {each.kind for each in stated}
+        kinds = {kind_by_option} if kind_by_option else {stated.kind for stated in stated_kinds}
         if in_theta and _is_a_constant_angle(in_theta, in_d, kinds):
             in_theta = None
-        is_tool = index > 0 and row.is_labelled(TOOL_LABEL)
-        # The label `base -> 1` is not the base: it is the way over the first joint.
-        is_called_base = any(re.fullmatch(rf"(?:0\W*)?(?:{BASE_LABEL})(?:\W*0)?\W*", label) for label in row.labels)
-        is_base = index == 0 and len(rows) > 1 and is_called_base
-        is_last = index == len(rows) - 1
-        clues.append(Clues(index, row, stated, given, in_theta, in_d, named, unknown_type, is_tool, is_base, is_last))
-    return clues
+
+        clues = RowClues(
+            index=index,
+            row=row,
+            stated_kinds=stated_kinds,
+            kind_by_option=kind_by_option,
+            theta_variable=in_theta,
+            d_variable=in_d,
+            listed_variable=listed_variable,
+            unknown_type=unknown_type,
+            is_tool=index > 0 and row.is_labelled(TOOL_LABEL),
+            is_base=index == 0 and len(rows) > 1 and any(map(_LABEL_OF_BASE_ROW.fullmatch, row.labels)),
+            is_last=index == len(rows) - 1,
+        )
+        all_clues.append(clues)
+    return all_clues

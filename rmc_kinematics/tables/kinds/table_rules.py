@@ -1,198 +1,124 @@
-"""The rules for a row that does not show its kind, so that the rest of the table must.
+"""The rules for a row that does not show its own kind, so that the rest of the table must.
 
-Tables are written in three styles, and each has its list of rules. The first rule that decides is the one that counts.
+Tables are written in three styles, and each style has its list of rules. Each rule is named for the case that it
+recognises. It returns its decision, or None to leave the row to the next rule. The last rule of a list always decides.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
 
-from ...formats.symbols import Symbols
-from ..columns import Layout
-from ..words import BODY_PART
-from .clues import D_NAME, TURNING, Clues, Decision, number_of
-from .row_rules import JOINTS_OF_A_WHOLE_ARM, ZERO
+from ..vocabulary import BODY_PART
+from .clues import RowClues
+from .row_rules import JOINTS_OF_A_WHOLE_ARM, KindDecision
+from .table_clues import TableClues
+from .variables import is_zero, number_in
 
-
-@dataclass(frozen=True)
-class Survey:
-    """What the whole table shows. `kinds` has the kind of each row that showed its own, by the row's index."""
-
-    rows: list[Clues]
-    kinds: dict[int, str]
-    layout: Layout
-    symbols: Symbols
-
-    @cached_property
-    def undecided(self) -> list[Clues]:
-        return [row for row in self.rows if row.index not in self.kinds]
-
-    @cached_property
-    def with_joint_angle(self) -> list[Clues]:
-        return [row for row in self.rows if self.kinds.get(row.index) in TURNING and row.angle_name]
-
-    @cached_property
-    def with_sliding_variable(self) -> list[Clues]:
-        return [
-            row
-            for row in self.rows
-            if self.kinds.get(row.index) == "prismatic" and (row.d_variable or row.listed_variable)
-        ]
-
-    @cached_property
-    def joint_numbers(self) -> set[int]:
-        """The numbers in the names of the joint variables."""
-        names = [row.angle_name for row in self.with_joint_angle]
-        names += [row.d_variable.name if row.d_variable else row.listed_variable for row in self.with_sliding_variable]
-        return {number for name in names if (number := number_of(name)) is not None}
-
-    @cached_property
-    def has_lengths_called_d(self) -> bool:
-        """Whether a row that does not slide has a `d1`, so that a `d3` need not be a variable either."""
-        others = [row for row in self.rows if self.kinds.get(row.index) not in (None, "prismatic")]
-        return any(
-            D_NAME.fullmatch(name) for row in others for cell in row.table_row.cells["d"] for name in cell.names()
-        )
-
-    @cached_property
-    def shows_only_offsets(self) -> bool:
-        """Whether a joint angle is written out only where it has an offset or a sign, as in `q2 - 90`."""
-        for row in self.with_joint_angle:
-            terms = [term for cell in row.table_row.cells["theta"] for term in cell.terms]
-            is_plain = not terms if row.theta_variable is None else len(terms) <= 1 and row.theta_variable.sign > 0
-            if is_plain:
-                return False
-        return True
-
-    @cached_property
-    def leaves_zeros_blank(self) -> bool:
-        return any(
-            cell.is_blank for row in self.rows for key in ("a", "alpha", "d") for cell in row.table_row.cells[key]
-        )
-
-    @cached_property
-    def is_a_gantry(self) -> bool:
-        """Whether all joints slide: no row has a joint angle, and each between the first and the last has a `d2`."""
-        maybe_sliding = [row for row in self.undecided if has_valueless_d(row)]
-        others = [row for row in self.undecided if not has_valueless_d(row)]
-        if not (maybe_sliding or self.with_sliding_variable) or not all(row.is_at_an_end for row in others):
-            return False
-        if others and self.theta_is_called_offset:
-            return False
-        # Beside an `a2` with no value, a `d2` with none is more likely one more length.
-        names = (
-            name for row in self.rows for key in ("a", "alpha") for c in row.table_row.cells[key] for name in c.names()
-        )
-        return not maybe_sliding or all(map(self.symbols.is_defined, names))
-
-    @property
-    def theta_is_called_offset(self) -> bool:
-        return any("offset" in cell.column.words for cell in self.rows[0].table_row.cells["theta"])
-
-    def expected_number(self, row: Clues) -> int:
-        """The number that the row's variable would have, if the variables count as the rows do."""
-        first = self.with_joint_angle[0]
-        return (number_of(first.angle_name) or 0) + row.index - first.index
-
-    def is_gap_in_numbering(self, row: Clues) -> bool:
-        number = self.expected_number(row)
-        return 0 < number < max(self.joint_numbers, default=0) and number not in self.joint_numbers
+TableRule = Callable[[RowClues, TableClues], KindDecision | None]
 
 
-Rule = Callable[[Clues, Survey], Decision | None]
+def _theta_is_blank(clues: RowClues) -> bool:
+    return all(cell.is_blank for cell in clues.row.cells["theta"])
 
 
-def has_valueless_d(row: Clues) -> bool:
-    """Whether d holds a `d3` that has no value."""
-    return row.d_variable is not None and not row.d_variable.has_value
+def _theta_is_zero(clues: RowClues) -> bool:
+    return all(is_zero(term) for cell in clues.row.cells["theta"] for term in cell.terms)
 
 
-def _theta_is_blank(row: Clues) -> bool:
-    return all(cell.is_blank for cell in row.table_row.cells["theta"])
+def _has_limits(clues: RowClues) -> bool:
+    return any(clues.row.clean_text(role) for role in ("lower", "upper", "range"))
 
 
-def _theta_is_zero(row: Clues) -> bool:
-    return all(term == ZERO for cell in row.table_row.cells["theta"] for term in cell.terms)
+def _follows_a_whole_arm(clues: RowClues, table: TableClues) -> bool:
+    """Return whether this is the last row, after six or more revolute joints."""
+    return clues.is_last and len(table.revolute_with_variable) >= JOINTS_OF_A_WHOLE_ARM
 
 
-def _joint_with_no_offset(row: Clues) -> Decision:
-    return Decision("revolute", f"line {row.line} has no variable, but was taken for a joint with no offset")
+def _revolute_with_doubt(clues: RowClues) -> KindDecision:
+    return KindDecision("revolute", f"line {clues.line} has no variable, but was taken for a joint with no offset")
 
 
-def _fixed_with_doubt(row: Clues) -> Decision:
-    return Decision("fixed", f"line {row.line} has no variable, so it was taken as fixed")
+def _fixed_with_doubt(clues: RowClues) -> KindDecision:
+    return KindDecision("fixed", f"line {clues.line} has no variable, so it was taken as fixed")
 
 
-# A table that writes its joint angles as variables
+# Style 1: the table writes its joint angles as variables. A row without one is usually fixed.
 
 
-def is_tool_or_base(row: Clues, survey: Survey) -> Decision | None:
-    """The row is called `flange` or `base`."""
-    return Decision("fixed") if row.is_tool or row.is_base else None
+def is_tool_or_base(clues: RowClues, table: TableClues) -> KindDecision | None:
+    """A row that is called `flange` or `base` is fixed."""
+    return KindDecision("fixed") if clues.is_tool or clues.is_base else None
 
 
-def has_d_that_is_a_length(row: Clues, survey: Survey) -> Decision | None:
-    """`d3` has a value and cannot be a joint: it is last, or another row has `q3`. Or `d7` follows six joints."""
-    if row.d_variable is None:
+def has_d_that_is_a_length(clues: RowClues, table: TableClues) -> KindDecision | None:
+    """A row with a `d3` is fixed if there are signs that `d3` is a constant."""
+    variable = clues.d_variable
+    if variable is None:
         return None
-    # Joints count from 1, so `d0` is never one.
-    has_a_taken_number = number_of(row.d_variable.name) in (0, *survey.joint_numbers)
-    # A value in the text may be only a pose. One in the cell itself is a length.
-    is_length = row.d_variable.has_value and (row.is_last or has_a_taken_number or row.d_variable.cell.content.value)
-    ends_a_whole_arm = row.is_last and len(survey.with_joint_angle) >= JOINTS_OF_A_WHOLE_ARM
-    if is_length or (ends_a_whole_arm and survey.has_lengths_called_d):
-        return Decision("fixed", f"{row.d_variable.name} on line {row.line} was taken for a length, not for a joint")
+    # `d3` cannot be a joint variable if another row already has `q3`. Nor can `d0`, since joints count from 1.
+    number_is_taken = number_in(variable.name) in (0, *table.joint_numbers)
+    # A value in the text is not enough by itself, since it may be the joint's position in an example.
+    has_value_of_a_length = variable.has_value and (clues.is_last or number_is_taken or variable.value_in_cell)
+    is_length_of_tool = _follows_a_whole_arm(clues, table) and table.has_lengths_called_d
+    if has_value_of_a_length or is_length_of_tool:
+        return KindDecision("fixed", f"{variable.name} on line {clues.line} was taken for a length, not for a joint")
     return None
 
 
-def has_d_that_slides(row: Clues, survey: Survey) -> Decision | None:
-    """`d3` stands in a row that has no joint angle."""
-    if row.d_variable is None:
+def has_d_that_is_a_variable(clues: RowClues, table: TableClues) -> KindDecision | None:
+    """Any other row with a `d3` is prismatic. A weaker sign that `d3` is a constant leaves a doubt."""
+    variable = clues.d_variable
+    if variable is None:
         return None
-    ends_a_whole_arm = row.is_last and len(survey.with_joint_angle) >= JOINTS_OF_A_WHOLE_ARM
-    if row.d_variable.has_value or survey.has_lengths_called_d or ends_a_whole_arm:
-        return Decision("prismatic", f"{row.d_variable.name} on line {row.line} was taken for a prismatic joint")
-    return Decision("prismatic")
+    if variable.has_value or table.has_lengths_called_d or _follows_a_whole_arm(clues, table):
+        return KindDecision("prismatic", f"{variable.name} on line {clues.line} was taken for a prismatic joint")
+    return KindDecision("prismatic")
 
 
-def has_no_type_beside_types(row: Clues, survey: Survey) -> Decision | None:
-    """The row has neither a variable nor a type, where the others have both."""
-    return Decision("fixed") if "type" in survey.layout.by_role else None
+def has_no_type_beside_types(clues: RowClues, table: TableClues) -> KindDecision | None:
+    """A row is fixed if it has neither a variable nor a type, in a table that has both."""
+    return KindDecision("fixed") if table.has_type_column else None
 
 
-def is_blank_among_offsets(row: Clues, survey: Survey) -> Decision | None:
-    """Theta is blank, and the other rows show only `q2 - 90` and the like."""
-    return _joint_with_no_offset(row) if survey.shows_only_offsets and _theta_is_blank(row) else None
+def is_blank_among_offsets(clues: RowClues, table: TableClues) -> KindDecision | None:
+    """A row with a blank theta is revolute, if the other rows show their angles only in forms such as `q2 - 90`."""
+    if table.shows_angles_only_with_offsets and _theta_is_blank(clues):
+        return _revolute_with_doubt(clues)
+    return None
 
 
-def is_zero_among_offsets(row: Clues, survey: Survey) -> Decision | None:
-    """Theta is 0 between `q1 + 90` and `q3 - 90`, or in a table whose first variable is a `q2 - 90` in row 2."""
-    if not (survey.shows_only_offsets and _theta_is_zero(row)):
+def is_zero_among_offsets(clues: RowClues, table: TableClues) -> KindDecision | None:
+    """In such a table a row with theta 0 is revolute too, if the numbers of the variables show that some are left out.
+
+    They do for a row between `q1 + 90` and `q3 - 90`, and for all rows if the first variable is `q2 - 90` in row 2.
+    """
+    if not (table.shows_angles_only_with_offsets and _theta_is_zero(clues)):
         return None
-    q1_is_implied = survey.expected_number(survey.rows[0]) == 1 and survey.with_joint_angle[0].index > 0
-    return _joint_with_no_offset(row) if q1_is_implied or survey.is_gap_in_numbering(row) else None
+    first_row_shows_angle = table.revolute_with_variable[0].index == 0
+    q1_is_left_out = not first_row_shows_angle and table.expected_number(table.rows[0]) == 1
+    if q1_is_left_out or table.is_gap_in_numbering(clues):
+        return _revolute_with_doubt(clues)
+    return None
 
 
-def fills_gap_in_numbering(row: Clues, survey: Survey) -> Decision | None:
-    """A row with a constant theta stands between `q2` and `q4`, so its variable may have been forgotten."""
-    return _fixed_with_doubt(row) if survey.is_gap_in_numbering(row) else None
+def fills_gap_in_numbering(clues: RowClues, table: TableClues) -> KindDecision | None:
+    """A row of constants between `q2` and `q4` is fixed, but with a doubt, since its `q3` may have been forgotten."""
+    return _fixed_with_doubt(clues) if table.is_gap_in_numbering(clues) else None
 
 
-def has_blank_theta(row: Clues, survey: Survey) -> Decision | None:
-    """Theta is blank. At an end of a table that leaves all its zeros blank, that is no cause for doubt."""
-    is_usual = survey.leaves_zeros_blank and row.is_at_an_end
-    return _fixed_with_doubt(row) if _theta_is_blank(row) and not is_usual else None
+def has_blank_theta(clues: RowClues, table: TableClues) -> KindDecision | None:
+    """A blank theta makes a row fixed with a doubt, except at either end of a table that leaves its zeros blank."""
+    is_usual = table.leaves_zeros_blank and clues.is_first_or_last
+    return _fixed_with_doubt(clues) if _theta_is_blank(clues) and not is_usual else None
 
 
-def has_no_variable(row: Clues, survey: Survey) -> Decision | None:
-    """The row has only constants."""
-    return Decision("fixed")
+def has_no_variable(clues: RowClues, table: TableClues) -> KindDecision | None:
+    """Any other row is fixed."""
+    return KindDecision("fixed")
 
 
-AMONG_VARIABLES: list[Rule] = [
+RULES_WITH_VARIABLES: list[TableRule] = [
     is_tool_or_base,
     has_d_that_is_a_length,
-    has_d_that_slides,
+    has_d_that_is_a_variable,
     has_no_type_beside_types,
     is_blank_among_offsets,
     is_zero_among_offsets,
@@ -202,76 +128,78 @@ AMONG_VARIABLES: list[Rule] = [
 ]
 
 
-# A table with a column of types
+# Style 2: the table shows no joint angles, but has a column of types, in which this row has none.
 
 
-def has_d_with_no_value(row: Clues, survey: Survey) -> Decision | None:
-    """The type is blank, and d holds a `d3` that has no value."""
-    return Decision("prismatic") if has_valueless_d(row) else None
+def has_d_with_no_value(clues: RowClues, table: TableClues) -> KindDecision | None:
+    """A row is prismatic if d holds a `d3` without a value."""
+    return KindDecision("prismatic") if clues.has_d_without_value else None
 
 
-def has_a_dash_for_a_type(row: Clues, survey: Survey) -> Decision | None:
-    """The type is a dash, or it is blank where other rows name their variables."""
-    return Decision("fixed") if row.table_row.texts["type"] or survey.with_sliding_variable else None
+def has_a_dash_for_a_type(clues: RowClues, table: TableClues) -> KindDecision | None:
+    """A row is fixed if its type is a dash. An empty cell counts as one where other rows show their variables."""
+    return KindDecision("fixed") if clues.row.texts["type"] or table.prismatic_with_variable else None
 
 
-def lacks_its_type(row: Clues, survey: Survey) -> Decision | None:
-    """The type is blank, and nothing else shows it."""
-    return Decision("revolute", question=f"line {row.line} has no joint type")
+def lacks_its_type(clues: RowClues, table: TableClues) -> KindDecision | None:
+    """The user is asked about any other row."""
+    return KindDecision("revolute", question=f"line {clues.line} has no joint type")
 
 
-AMONG_TYPES: list[Rule] = [has_d_with_no_value, is_tool_or_base, has_a_dash_for_a_type, lacks_its_type]
+RULES_WITH_TYPES: list[TableRule] = [has_d_with_no_value, is_tool_or_base, has_a_dash_for_a_type, lacks_its_type]
 
 
-# A table whose theta holds only numbers, which are the joints' offsets
+# Style 3: the table has no types, and its theta holds only the joints' offsets. A row is usually revolute.
 
 
-def belongs_to_a_gantry(row: Clues, survey: Survey) -> Decision | None:
-    """The rows have `d1`, `d2` and `d3`, and perhaps a base or a tool."""
-    if not survey.is_a_gantry:
+def belongs_to_a_gantry(clues: RowClues, table: TableClues) -> KindDecision | None:
+    """Where the rows have `d1`, `d2` and `d3`, those are prismatic, and a row before or after them is fixed."""
+    if not table.is_a_gantry:
         return None
-    if has_valueless_d(row):
-        return Decision("prismatic")
-    return is_tool_or_base(row, survey) or _fixed_with_doubt(row)
+    if clues.has_d_without_value:
+        return KindDecision("prismatic")
+    return is_tool_or_base(clues, table) or _fixed_with_doubt(clues)
 
 
-def is_empty(row: Clues, survey: Survey) -> Decision | None:
-    """The row is called `0`, `base` or `tool`, and has no values."""
-    return Decision("fixed") if row.table_row.is_blank else None
+def is_empty(clues: RowClues, table: TableClues) -> KindDecision | None:
+    """A row without any values is fixed. `joints.py` lets one through only if it is called `0`, `base` or `tool`."""
+    return KindDecision("fixed") if clues.row.is_blank else None
 
 
-def _has_limits(row: Clues) -> bool:
-    return any(row.table_row.simple_text(role) for role in ("lower", "upper", "range"))
-
-
-def is_tool_at_the_end(row: Clues, survey: Survey) -> Decision | None:
-    """The last rows are called `flange` and `TCP`, and have no limits."""
-    if all(later.is_tool for later in survey.rows[row.index :]) and not _has_limits(row):
-        return Decision("fixed", f"line {row.line} was taken for the tool, which is fixed")
+def is_tool_at_the_end(clues: RowClues, table: TableClues) -> KindDecision | None:
+    """The last rows are fixed if they have labels such as `flange` and `TCP`, and no limits."""
+    if all(later.is_tool for later in table.rows[clues.index :]) and not _has_limits(clues):
+        return KindDecision("fixed", f"line {clues.line} was taken for the tool, which is fixed")
     return None
 
 
-def is_base_at_the_start(row: Clues, survey: Survey) -> Decision | None:
-    """The first row is called `base`. Before a `shoulder` or an `elbow`, that is the name of the first joint."""
-    if not row.is_base or _has_limits(row) or any(other.table_row.is_labelled(BODY_PART) for other in survey.rows):
+def is_base_at_the_start(clues: RowClues, table: TableClues) -> KindDecision | None:
+    """A first row called `base` is fixed if it has no limits. But before a `shoulder`, `base` names the first joint."""
+    if not clues.is_base or _has_limits(clues) or any(other.row.is_labelled(BODY_PART) for other in table.rows):
         return None
-    return Decision("fixed", f"line {row.line} was taken for the base, which is fixed")
+    return KindDecision("fixed", f"line {clues.line} was taken for the base, which is fixed")
 
 
-def turns_by_default(row: Clues, survey: Survey) -> Decision | None:
-    """Nothing says otherwise."""
-    if survey.with_sliding_variable:
-        return Decision("revolute", "the rows without a variable were taken for joints that turn")
-    return Decision("revolute")
+def is_revolute_by_default(clues: RowClues, table: TableClues) -> KindDecision | None:
+    """Any other row is revolute. That leaves a doubt if prismatic rows do show their variables."""
+    if table.prismatic_with_variable:
+        return KindDecision("revolute", "the rows without a variable were taken for joints that turn")
+    return KindDecision("revolute")
 
 
-AMONG_OFFSETS: list[Rule] = [belongs_to_a_gantry, is_empty, is_tool_at_the_end, is_base_at_the_start, turns_by_default]
+RULES_WITH_OFFSETS: list[TableRule] = [
+    belongs_to_a_gantry,
+    is_empty,
+    is_tool_at_the_end,
+    is_base_at_the_start,
+    is_revolute_by_default,
+]
 
 
-def rules_for(survey: Survey) -> list[Rule]:
-    """The last rule of each list always decides."""
-    if survey.with_joint_angle:
-        return AMONG_VARIABLES
-    if "type" in survey.layout.by_role:
-        return AMONG_TYPES
-    return AMONG_OFFSETS
+def rules_for(table: TableClues) -> list[TableRule]:
+    """Return the rules for the style in which a table is written."""
+    if table.revolute_with_variable:
+        return RULES_WITH_VARIABLES
+    if table.has_type_column:
+        return RULES_WITH_TYPES
+    return RULES_WITH_OFFSETS

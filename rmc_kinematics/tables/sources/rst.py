@@ -1,4 +1,7 @@
-"""The tables of reStructuredText: grid, simple, list-table and csv-table."""
+"""The four kinds of table in reStructuredText: grid, simple, list-table and csv-table.
+
+Each reader takes all lines of the file, and the index of the table's first line. A line's number is its index plus 1.
+"""
 
 import csv
 import re
@@ -7,93 +10,157 @@ from itertools import zip_longest
 
 from ...formats.splitting import Line
 from ..document import Grid
+from .located import LocatedGrid
 
+# `+-----+=====+`
 _GRID_RULE = re.compile(r"\s*\+(?:[-=]+\+)+\s*")
-_PART_OF_A_RULE = re.compile(r"\+--+\+")
+# `+-----+     +-----+`, which has a gap where a cell spans two rows.
+_PARTIAL_GRID_RULE = re.compile(r"\+--+\+")
+# `=====  =====`
 _SIMPLE_RULE = re.compile(r"\s*=+(?: +=+)+\s*")
-_DIRECTIVE = re.compile(r"(\s*)\.\. (list|csv)-table::(.*)")
-# A grid, with the indexes of its first line and of the line after it.
-Placed = tuple[Grid, int, int]
+# `.. list-table:: DH parameters`
+_DIRECTIVE = re.compile(r"(?P<indent>\s*)\.\. (?P<kind>list|csv)-table::(?P<title>.*)")
+# `:widths: 10 20`. A role such as :math:`a` is not an option.
+_DIRECTIVE_OPTION = re.compile(r":[\w-]+:(?!`)")
+# `* - 0.4` is the first cell of a row, and `- 0.4` a further cell.
+_LIST_CELL = re.compile(r"(?P<new_row>\*\s+)?-(?:\s+(?P<text>.*))?")
+_LONGEST_CSV_ROW = 10_000
 
 
-def _joined(group: list[Line]) -> Line:
-    """One row, whose cells may run over several lines."""
-    columns = zip_longest(*(line.cells for line in group), fillvalue="")
-    return Line(group[0].number, [" ".join(parts).strip() for parts in columns])
+def _join_lines(lines: list[Line]) -> Line:
+    """Return one row from several lines, over which the text of its cells runs."""
+    columns = zip_longest(*(line.cells for line in lines), fillvalue="")
+    return Line(lines[0].number, [" ".join(parts).strip() for parts in columns])
 
 
-def _grid_table(lines: list[str], start: int) -> Placed:
-    """Lines between two rules are one row. A box with no rule of = has a row on each line."""
+def _cells_continued_below(partial_rule: str, row_above: Line) -> list[str]:
+    """Return the cells of the row above that go on through the gaps of a rule, and "" for the others."""
+    pieces = re.split(r"[+|]", partial_rule.strip())[1:-1]
+    return ["" if "--" in piece else cell for piece, cell in zip(pieces, row_above.cells)]
+
+
+def _grid_table(lines: list[str], start: int) -> LocatedGrid:
+    """Read a table such as this, in which the lines between two rules are one row:
+
+        +-----+-------+
+        | a   | alpha |
+        +=====+=======+
+        | 0.4 | 90    |
+        +-----+-------+
+
+    Programs print similar boxes with no rules between their rows, or with no rule of =. There each line is a row.
+    """
     end = start
     while end < len(lines) and lines[end].strip().startswith(("+", "|")):
         end += 1
+
+    # Each group holds the lines between two rules.
     groups: list[list[Line]] = []
-    for index in range(start, end):
-        if _GRID_RULE.fullmatch(lines[index]):
+    for number, line in enumerate(lines[start:end], start + 1):
+        if _GRID_RULE.fullmatch(line):
             groups.append([])
-        elif _PART_OF_A_RULE.search(lines[index]) and groups[-1]:
-            # Where the rule has a gap, the cell above goes on.
-            pieces = re.split(r"[+|]", lines[index].strip())[1:-1]
-            above = _joined(groups[-1]).cells
-            groups.append([Line(index + 2, ["" if "--" in piece else cell for piece, cell in zip(pieces, above)])])
+        elif _PARTIAL_GRID_RULE.search(line) and groups[-1]:
+            continued = _cells_continued_below(line, _join_lines(groups[-1]))
+            groups.append([Line(number + 1, continued)])
         else:
-            groups[-1].append(Line(index + 1, [cell.strip() for cell in lines[index].strip().split("|")[1:-1]]))
+            cells = line.strip().split("|")[1:-1]
+            groups[-1].append(Line(number, [cell.strip() for cell in cells]))
     groups = [group for group in groups if group]
-    if len(groups) <= 2 or not any("+=" in line for line in lines[start:end]):
-        return Grid([line for group in groups for line in group if line.filled], "|"), start, end
-    return Grid(list(map(_joined, groups)), "|"), start, end
+
+    has_rules_between_rows = len(groups) > 2  # more than the header and one body
+    if has_rules_between_rows and any("+=" in line for line in lines[start:end]):
+        rows = [_join_lines(group) for group in groups]
+    else:
+        rows = [line for group in groups for line in group if line.filled]
+    return LocatedGrid(Grid(rows, "|"), start, end)
 
 
-def _simple_table(lines: list[str], start: int) -> Placed:
-    starts = [match.start() for match in re.finditer("=+", lines[start])]
-    rows, end = [], start + 1
+def _simple_cells(line: str, column_starts: list[int]) -> list[str]:
+    """Cut a line where the columns start. If that would cut through a word, cut it at its own wide gaps instead."""
+    cuts_a_word = any(" " not in line[left - 1 : left + 1] for left in column_starts[1:] if left < len(line))
+    if cuts_a_word:
+        return re.split(r"\s{2,}", line.strip())
+    column_ends = [*column_starts[1:], len(line)]
+    return [line[left:right].strip() for left, right in zip(column_starts, column_ends)]
+
+
+def _simple_table(lines: list[str], start: int) -> LocatedGrid:
+    """Read a table such as this, which ends at a rule with an empty line below it:
+
+    =====  =====
+    a      alpha
+    =====  =====
+    0.4    90
+    =====  =====
+    """
+    column_starts = [match.start() for match in re.finditer("=+", lines[start])]
+    rows = []
+    end = start + 1
     while end < len(lines):
-        line, end = lines[end], end + 1
+        line = lines[end]
+        end += 1
         if _SIMPLE_RULE.fullmatch(line):
             if end == len(lines) or not lines[end].strip():
                 break
         elif line.strip(" -"):
-            cells = [line[left:right].strip() for left, right in zip(starts, [*starts[1:], len(line)])]
-            # Where the text does not keep to the rule's columns, its own gaps are trusted.
-            is_cut = any(line[left - 1 : left + 1].count(" ") == 0 for left in starts[1:] if left < len(line))
-            rows.append(Line(end, re.split(r"\s{2,}", line.strip()) if is_cut else cells))
-    return Grid(rows, "|"), start, end
+            rows.append(Line(end, _simple_cells(line, column_starts)))
+    return LocatedGrid(Grid(rows, "|"), start, end)
 
 
 def _csv_cells(text: str) -> list[str]:
-    return [cell.strip() for cell in next(csv.reader([text[:10_000].strip()], skipinitialspace=True), [])]
+    reader = csv.reader([text[:_LONGEST_CSV_ROW].strip()], skipinitialspace=True)
+    return [cell.strip() for cell in next(reader, [])]
 
 
-def _directive_table(lines: list[str], start: int, indent: int, kind: str, title: str) -> Placed:
+def _end_of_directive(lines: list[str], start: int, indent: int) -> int:
+    """Return the index of the first line of text after `start` that is not indented by more than `indent`."""
+    for index in range(start + 1, len(lines)):
+        line = lines[index]
+        if line.strip() and len(line) - len(line.lstrip()) <= indent:
+            return index
+    return len(lines)
+
+
+def _directive_table(lines: list[str], start: int, directive: re.Match[str]) -> LocatedGrid:
+    """Read a list-table or a csv-table:
+
+    .. list-table:: Title        .. csv-table:: Title
+                                    :header: a, alpha
+       * - a
+         - alpha                    0.4, 90
+    """
+    end = _end_of_directive(lines, start, len(directive["indent"]))
     rows: list[Line] = []
-    end = start + 1
-    while end < len(lines) and (not lines[end].strip() or len(lines[end]) - len(lines[end].lstrip()) > indent):
-        text, end = lines[end].strip(), end + 1
+    for index in range(start + 1, end):
+        number, text = index + 1, lines[index].strip()
         if text.startswith(":header:"):
-            rows.append(Line(end, _csv_cells(text.removeprefix(":header:"))))
-        elif not text or re.match(r":[\w-]+:(?!`)", text):
+            rows.append(Line(number, _csv_cells(text.removeprefix(":header:"))))
+        elif not text or _DIRECTIVE_OPTION.match(text):
             continue
-        elif kind == "csv":
-            rows.append(Line(end, _csv_cells(text)))
-        elif item := re.fullmatch(r"(\*\s+)?-(?:\s+(.*))?", text):
-            if item[1] or not rows:
-                rows.append(Line(end, []))
-            rows[-1].cells.append(item[2] or "")
+        elif directive["kind"] == "csv":
+            rows.append(Line(number, _csv_cells(text)))
+        elif cell := _LIST_CELL.fullmatch(text):
+            if cell["new_row"] or not rows:
+                rows.append(Line(number, []))
+            rows[-1].cells.append(cell["text"] or "")
         elif rows:
-            rows[-1].cells[-1] += f" {text}"
-    return Grid(rows, "|", title.strip()), start, end
+            rows[-1].cells[-1] += f" {text}"  # the last cell runs on over this line
+    return LocatedGrid(Grid(rows, "|", directive["title"].strip()), start, end)
 
 
-def rst_grids(lines: list[str]) -> Iterator[Placed]:
+def rst_grids(lines: list[str]) -> Iterator[LocatedGrid]:
+    """Yield every reStructuredText table among the lines, in their order."""
     index = 0
     while index < len(lines):
-        line, placed = lines[index], None
+        line = lines[index]
         if _GRID_RULE.fullmatch(line):
-            placed = _grid_table(lines, index)
+            table = _grid_table(lines, index)
         elif _SIMPLE_RULE.fullmatch(line) and (index == 0 or not lines[index - 1].strip()):
-            placed = _simple_table(lines, index)
+            table = _simple_table(lines, index)
         elif directive := _DIRECTIVE.fullmatch(line):
-            placed = _directive_table(lines, index, len(directive[1]), directive[2], directive[3])
-        if placed:
-            yield placed
-        index = placed[2] if placed else index + 1
+            table = _directive_table(lines, index, directive)
+        else:
+            index += 1
+            continue
+        yield table
+        index = table.end

@@ -1,14 +1,8 @@
-"""The words of each language, as data. Text is put into English with them, and every rule then reads English.
+"""The words of each language that tables may be written in. `translation.py` puts text into English with them.
 
-To add a language, add a glossary. Each entry is the English, and then its forms with `|` between them.
-Accents are optional, and a longer form wins over a shorter one.
+To add a language, add a glossary. Each key is the English, and its value has the foreign forms with `|` between them.
+Write the forms in lower case and without accents. A longer form wins over a shorter one.
 """
-
-import re
-import unicodedata
-from functools import cache, lru_cache
-
-from ..formats.notation.markup import plain
 
 GLOSSARIES: dict[str, dict[str, str]] = {
     "Chinese": {
@@ -210,55 +204,3 @@ GLOSSARIES: dict[str, dict[str, str]] = {
         "deg": "degres|degre",
     },
 }
-# What may stand in a cell beside numbers and symbols. The other words could be symbols there, as `y` or `en` could.
-_IN_CELLS = ("mm", "cm", "m", "rad", "deg", "variable", "fixed")
-
-# Units that we do not take. A value in one must not pass for a bare number.
-OTHER_UNITS = {"ft", "feet", "foot", "dm", "km", "um", "mum", "yd", "mil", "gon", "turn", "turns"}
-# The labels of rows that are no joints.
-TOOL_LABEL = r"tool\d?|tcp|flange|ee|eef|e\.e\.?|end(?:.?effector)?|effector|gripper|tip"
-BASE_LABEL = r"base(?:.?link)?|world|ground"
-# Among labels like these, `base` is the name of the first joint.
-BODY_PART = r"shoulder|elbow|wrist|forearm"
-
-
-def _without_accents(text: str) -> str:
-    """Korean syllables come apart in the first step, and are put together again."""
-    parts = unicodedata.normalize("NFD", text)
-    return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", parts))
-
-
-class _Translator:
-    def __init__(self, meanings: tuple[str, ...] | None) -> None:
-        self._english = {
-            form: english
-            for glossary in GLOSSARIES.values()
-            for english, forms in glossary.items()
-            if meanings is None or english in meanings
-            for form in forms.split("|")
-        }
-        forms = sorted(self._english, key=len, reverse=True)
-        latin = "|".join(re.escape(form) for form in forms if form[0].isascii())
-        others = "|".join(form for form in forms if not form[0].isascii())
-        # Latin words must stand alone. The other scripts have no spaces, or glue endings to their words.
-        self._pattern = re.compile(rf"(?<![a-z_])(?:{latin})(?![a-z0-9_])|{others}", re.IGNORECASE | re.ASCII)
-
-    def __call__(self, text: str) -> str:
-        translated = self._pattern.sub(lambda match: f" {self._english[match[0].lower()]} ", _without_accents(text))
-        return translated if translated == text else " ".join(translated.split())
-
-
-_translator = cache(_Translator)
-
-
-@lru_cache(maxsize=4096)
-def english(text: str) -> str:
-    """A heading, a label or a sentence: plain, in lower case, and in English as far as the glossaries go."""
-    return _translator(None)(plain(text).lower())
-
-
-def with_english_units(text: str) -> str:
-    """Plain text that holds numbers and symbols, with only its units translated."""
-    # A word of four letters, or any sign after ° and ± in Unicode.
-    may_be_foreign = re.search(r"[^\W\d]{4}|[^\0-\xb1]", text)
-    return _translator(_IN_CELLS)(text) if may_be_foreign else text
