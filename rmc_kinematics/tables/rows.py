@@ -124,7 +124,8 @@ def _check_widths(lines: list[Line], table: CandidateTable, layout: ColumnLayout
         least_width = len(headings)
     else:
         least_width = 1 + max(column.index for role, column in layout.by_role.items() if role in _SUMMED_ROLES)
-    header_width = max(least_width, *(index + 1 for index, heading in enumerate(headings) if heading))
+    up_to_last_heading = max((index + 1 for index, heading in enumerate(headings) if heading), default=0)
+    header_width = max(least_width, up_to_last_heading)
     for line in lines:
         width = len(line.cells)
         if width < least_width or any(line.cells[header_width:]):

@@ -309,3 +309,9 @@ def test_a_spreadsheet(tmp_path, write):
     close(rk.load_robot(tmp_path / "c.xlsx").fk(Q)[:3, 3], MODIFIED_TIP, 1e-8)
     with refused("not a readable .xlsx"):
         rk.load_robot(write("d.xlsx", b"PK"))
+
+
+def test_the_option_names_the_columns_below_empty_headings(write):
+    path = write("a.yaml", "dh:\n- ['', '', '', '']\n- [1, 0, 2, q1]\n")
+    options = {"convention": "standard", "length_unit": "m", "angle_unit": "rad", "columns": "a alpha d theta"}
+    close(rk.load_robot(path, **options).fk([0])[:3, 3], [1, 0, 2])
