@@ -1,15 +1,21 @@
-"""Arithmetic on a script's numbers. It keeps their symbols, and notes what looks like a conversion of units."""
+"""Do arithmetic on a script's scalars.
+
+Each operation works out all the fields of a `Number` at once: its text with the symbols kept, its value, what it
+suggests about units, and its form in terms of joint variables.
+"""
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from ...formats.notation.expression import MAX_LENGTH
+from ...formats.remarks import Doubt
 from .values import JointSum, Number, Unknown, Value, unknown_from
 
 
 def number(value: float) -> Number:
+    """Return the `Number` of a literal."""
     return Number(repr(float(value)).removesuffix(".0"), float(value))
 
 
@@ -27,7 +33,7 @@ _OPERATORS: dict[str, Callable[[float, float], float]] = {
     "^": math.pow,
 }
 # The factors that convert from each unit to the others in common use: from mm to m, cm and inches, and so on.
-_CONVERSIONS = {
+_CONVERSION_FACTORS = {
     "mm": (0.001, 0.1, 1.0 / 25.4),
     "cm": (0.01, 10.0),
     "m": (100.0, 1000.0),
@@ -36,121 +42,156 @@ _CONVERSIONS = {
     "rad": (1.0 / math.pi, 180.0 / math.pi),
 }
 # Scripts write such a factor with as few as four digits.
-_FACTOR_WITHIN = 1e-3
+_FACTOR_TOLERANCE = 1e-3
+# The text must fit a table's cell, where a joint variable and a unit may be added to it.
+_LONGEST_TEXT = MAX_LENGTH - 20
+# A longer sum is dropped, since `x = x + x` doubles its length on each line.
+_MOST_JOINT_TERMS = 9
 
 
 def unit_converted_by(factor: float) -> str:
-    """The unit that multiplying by `factor` would convert from, or an empty text."""
-    for unit, factors in _CONVERSIONS.items():
-        if any(math.isclose(factor, known, rel_tol=_FACTOR_WITHIN) for known in factors):
+    """Return the unit that multiplying by `factor` would convert from, such as "mm" for 0.001, or an empty text."""
+    for unit, factors in _CONVERSION_FACTORS.items():
+        if any(math.isclose(factor, known, rel_tol=_FACTOR_TOLERANCE) for known in factors):
             return unit
     return ""
 
 
 def in_brackets(value: Number) -> str:
+    """Return a number's text as an operand: in brackets, unless it is one name or one unsigned decimal."""
     is_one_word = value.text.replace(".", "").replace("_", "").isalnum()
     return value.text if is_one_word else f"({value.text})"
 
 
-def _computed(function: Callable[..., float], *operands: Number) -> float | None:
-    """A fault such as a division by zero is reported when the cell is read."""
+def _try_computing(function: Callable[..., float], *operands: Number) -> float | None:
+    """Return None if an operand has no value or the function fails. The table reader reports such a failure."""
     try:
         return function(*(operand.value for operand in operands))
     except (TypeError, ValueError, ArithmeticError):
         return None
 
 
-def _derived(text: str, value: float | None, pi_power: int, operands: tuple[Number, ...], line: int) -> Value:
-    if len(text) > MAX_LENGTH - 20:  # the cell may get a joint variable and a unit as well
-        return Unknown(line, f"arithmetic of more than {MAX_LENGTH - 20} characters")
-    converted_from = frozenset[str]().union(*(operand.converted_from for operand in operands))
-    return Number(text, value, pi_power, converted_from, frozenset().union(*(operand.doubts for operand in operands)))
+def _result(text: str, value: float | None, operands: Sequence[Number], line: int, pi_power: int = 0) -> Value:
+    """Return a number that inherits the doubts and the unit conversions of its operands."""
+    if len(text) > _LONGEST_TEXT:
+        return Unknown(line, f"arithmetic of more than {_LONGEST_TEXT} characters")
+    converted_from: frozenset[str] = frozenset()
+    doubts: frozenset[Doubt] = frozenset()
+    for operand in operands:
+        converted_from |= operand.converted_from
+        doubts |= operand.doubts
+    return Number(text, value, pi_power, converted_from, doubts)
 
 
-def _conversion(operation: str, left: Number, right: Number) -> str:
-    """In `100 * 0.001` both could be the factor. It is the smaller one, since tables are mostly scaled to metres."""
-    factors = []
+def _unit_converted_from(operation: str, left: Number, right: Number) -> str:
+    """Return the unit that an operation seems to convert from, or an empty text."""
+    if operation == "/" and right.value:
+        return unit_converted_by(1.0 / right.value)
     if operation == "*":
-        factors = sorted(operand.value for operand in (left, right) if operand.value)
-    elif operation == "/" and right.value:
-        factors = [1.0 / right.value]
-    return next(filter(None, map(unit_converted_by, factors)), "")
+        # In `100 * 0.001` either could be the factor. The smaller is tried first, since most tables go to metres.
+        for factor in sorted(operand.value for operand in (left, right) if operand.value):
+            if unit := unit_converted_by(factor):
+                return unit
+    return ""
 
 
-def _of_numbers(operation: str, left: Value, right: Value, line: int) -> Value:
+def _pi_power(operation: str, left: Number, right: Number) -> int:
+    if operation == "*":
+        return left.pi_power + right.pi_power
+    if operation == "/":
+        return left.pi_power - right.pi_power
+    if operation == "^":
+        return 0
+    # A sum such as `pi/2 + 0.1` is in radians if either term is.
+    return max(left.pi_power, right.pi_power)
+
+
+def _combine_numbers(operation: str, left: Value, right: Value, line: int) -> Value:
+    """Return `left operation right`, without its form in joint variables."""
     if not (isinstance(left, Number) and isinstance(right, Number)):
         return unknown_from(line, "this arithmetic", [left, right])
-    pi_powers = {"*": left.pi_power + right.pi_power, "/": left.pi_power - right.pi_power, "^": 0}
-    pi_power = pi_powers.get(operation, max(left.pi_power, right.pi_power))
     text = f"{in_brackets(left)}{operation}{in_brackets(right)}"
-    result = _derived(text, _computed(_OPERATORS[operation], left, right), pi_power, (left, right), line)
-    if isinstance(result, Number) and (unit := _conversion(operation, left, right)):
+    value = _try_computing(_OPERATORS[operation], left, right)
+    result = _result(text, value, (left, right), line, _pi_power(operation, left, right))
+    if isinstance(result, Number) and (unit := _unit_converted_from(operation, left, right)):
         return replace(result, converted_from=result.converted_from | {unit})
     return result
 
 
 def _as_joint_sum(value: Value) -> JointSum | None:
+    """Return a scalar's form in joint variables. That of a plain number has no terms."""
     if isinstance(value, Number):
         return value.joint or JointSum((), value)
     return value.joint if isinstance(value, Unknown) else None
 
 
-def _joint_sum(operation: str, left: JointSum, right: JointSum, line: int) -> JointSum | None:
-    """None if the result is not linear in the joint variables."""
-    if operation == "*" and not left.terms:
+def _combine_joint_sums(operation: str, left: JointSum, right: JointSum, line: int) -> JointSum | None:
+    """Return `left operation right`, or None if that is not linear in the joint variables."""
+    if operation == "*" and not left.terms:  # `2 * q` is `q * 2`.
         left, right = right, left
-    if operation in "+-":
-        terms = left.terms + tuple((name, factor if operation == "+" else -factor) for name, factor in right.terms)
-    elif operation in "*/" and not right.terms and right.constant.value:
+    if operation == "+":
+        terms = left.terms + right.terms
+    elif operation == "-":
+        terms = left.terms + tuple((name, -factor) for name, factor in right.terms)
+    elif operation in ("*", "/") and not right.terms and right.constant.value:
         terms = tuple((name, _OPERATORS[operation](factor, right.constant.value)) for name, factor in left.terms)
+        if left.constant == ZERO:
+            # In `q * pi/180` the factor converts the joint's unit, and says nothing about the table's units.
+            return JointSum(terms, ZERO)
     else:
         return None
-    if left.constant == ZERO and operation in "*/":
-        return JointSum(terms, ZERO)
-    constant = _of_numbers(operation, left.constant, right.constant, line)
-    return JointSum(terms, constant) if isinstance(constant, Number) and len(terms) < 10 else None
+    constant = _combine_numbers(operation, left.constant, right.constant, line)
+    if isinstance(constant, Number) and len(terms) <= _MOST_JOINT_TERMS:
+        return JointSum(terms, constant)
+    return None
 
 
 def combine(operation: str, left: Value, right: Value, line: int) -> Value:
-    """`operation` is one of + - * / ^, and the operands are single values."""
-    result = _of_numbers(operation, left, right, line)
-    one, other = _as_joint_sum(left), _as_joint_sum(right)
-    if one and other and (one.terms or other.terms):
-        return replace(result, joint=_joint_sum(operation, one, other, line))
+    """Return `left operation right` for two scalars, where `operation` is one of + - * / ^."""
+    result = _combine_numbers(operation, left, right, line)
+    left_sum, right_sum = _as_joint_sum(left), _as_joint_sum(right)
+    if left_sum and right_sum and (left_sum.terms or right_sum.terms):
+        return replace(result, joint=_combine_joint_sums(operation, left_sum, right_sum, line))
     return result
 
 
 def negate(value: Value, line: int) -> Value:
+    """Return 0 - value, written as `-value`."""
     result = combine("-", ZERO, value, line)
     if isinstance(result, Number):
         return replace(result, text=f"-{in_brackets(value)}")
     return result
 
 
-# Functions, by their names in numpy and MATLAB
-_OF_RADIANS = {"sin": math.sin, "cos": math.cos, "tan": math.tan}
-_OF_DEGREES = {"sind": "sin", "cosd": "cos", "tand": "tan"}
-_GIVING_RADIANS = {"asin": "asin", "acos": "acos", "atan": "atan", "atan2": "atan2"}
-_GIVING_RADIANS.update({"arcsin": "asin", "arccos": "acos", "arctan": "atan", "arctan2": "atan2"})
-_CONVERTING = {"deg2rad": "*", "radians": "*", "rad2deg": "/", "degrees": "/"}
-FUNCTIONS = {"sqrt", *_OF_RADIANS, *_OF_DEGREES, *_GIVING_RADIANS, *_CONVERTING}
+# The functions that are followed, by their names in numpy and MATLAB.
+_TRIGONOMETRIC = {"sin": math.sin, "cos": math.cos, "tan": math.tan}
+_TRIGONOMETRIC_IN_DEGREES = {"sind": "sin", "cosd": "cos", "tand": "tan"}
+_INVERSE_TRIGONOMETRIC = {"asin": "asin", "acos": "acos", "atan": "atan", "atan2": "atan2"}
+_INVERSE_TRIGONOMETRIC.update({"arcsin": "asin", "arccos": "acos", "arctan": "atan", "arctan2": "atan2"})
+# Each of these multiplies or divides by `DEGREE`.
+_ANGLE_CONVERSIONS = {"deg2rad": "*", "radians": "*", "rad2deg": "/", "degrees": "/"}
+FUNCTIONS = {"sqrt", *_TRIGONOMETRIC, *_TRIGONOMETRIC_IN_DEGREES, *_INVERSE_TRIGONOMETRIC, *_ANGLE_CONVERSIONS}
 
 
 def apply_function(name: str, arguments: list[Value], line: int) -> Value:
-    """One of the `FUNCTIONS`, of single values."""
-    count = 2 if name.endswith("tan2") else 1
-    if len(arguments) == count and name in _CONVERTING:
-        return combine(_CONVERTING[name], arguments[0], DEGREE, line)
-    if len(arguments) != count or not all(isinstance(argument, Number) for argument in arguments):
+    """Apply one of the `FUNCTIONS` to scalars."""
+    has_right_count = len(arguments) == (2 if name in ("atan2", "arctan2") else 1)
+    if has_right_count and name in _ANGLE_CONVERSIONS:
+        return combine(_ANGLE_CONVERSIONS[name], arguments[0], DEGREE, line)
+    if not has_right_count or not all(isinstance(argument, Number) for argument in arguments):
         return unknown_from(line, f"the result of `{name}`", arguments)
+
     first = arguments[0]
-    if name in _OF_DEGREES:
-        return apply_function(_OF_DEGREES[name], [combine("*", first, DEGREE, line)], line)
-    if name in _OF_RADIANS:
-        return _derived(f"{name}({in_brackets(first)} rad)", _computed(_OF_RADIANS[name], first), 0, (first,), line)
+    if name in _TRIGONOMETRIC_IN_DEGREES:
+        return apply_function(_TRIGONOMETRIC_IN_DEGREES[name], [combine("*", first, DEGREE, line)], line)
+    if name in _TRIGONOMETRIC:
+        # A cell must state the unit of an angle in sin() and its kin.
+        text = f"{name}({in_brackets(first)} rad)"
+        return _result(text, _try_computing(_TRIGONOMETRIC[name], first), arguments, line)
     if name == "sqrt":
-        return _derived(f"sqrt({first.text})", _computed(math.sqrt, first), 0, (first,), line)
-    # A cell would mark the result as radians. Dividing by pi takes that mark off, as numbers in code have none.
-    name = _GIVING_RADIANS[name]
+        return _result(f"sqrt({first.text})", _try_computing(math.sqrt, first), arguments, line)
+    # In a cell, `atan(x)` has a unit, but the numbers of a script must stay bare for further arithmetic. Dividing by
+    # the symbol pi cancels the unit, and multiplying by 3.14... restores the value.
+    name = _INVERSE_TRIGONOMETRIC[name]
     text = f"{name}({', '.join(argument.text for argument in arguments)})/pi*{PI.text}"
-    return _derived(text, _computed(getattr(math, name), *arguments), 1, tuple(arguments), line)
+    return _result(text, _try_computing(getattr(math, name), *arguments), arguments, line, pi_power=1)

@@ -1,237 +1,211 @@
-"""Tables in a script's plain arrays: a matrix whose name says DH, or an array for each parameter."""
+"""Find the DH tables among a script's plain arrays, once it has been interpreted.
 
-import re
+A table is either one matrix with `dh` in its name, or a vector for each column, called `a`, `alpha`, `d` and so on.
+"""
+
 from collections.abc import Iterator
-from typing import NamedTuple
 
-from ...formats.notation.expression import parse
 from ...formats.remarks import Doubt
-from ...formats.splitting import Line
-from ...formats.symbols import Definition
-from ..document import Grid, Listing
+from ...formats.splitting import CellRow
+from ..document import Grid
 from ..headings import DH_UNITS, is_header, read_heading
 from ..transforms import is_transform
-from .joint_variables import constant_text, may_be_an_offset, text_with_variables
+from .array_cells import annotated, cell_row
+from .listings import ScriptVariable, unused_variables
 from .matlab.matrices import as_array
 from .script import Script
-from .values import Array, Number, Unknown, Unreadable, Value, need
+from .values import Array, Number, Unknown, UnknownValueError, Value, require
 
-# Stands in a listing for an element that is not known, and so is not known to be 0.
-_NOT_KNOWN = "1?"
-
-
-class Variable(NamedTuple):
-    """A variable at the end of its scope. A matrix of MATLAB has become an array."""
-
-    name: str
-    value: Value
-    line: int
+# The variables of one scope, or the fields of one record. The columns of a table must be in one group.
+Group = list[ScriptVariable]
+# A table may leave out theta, but it has a, alpha and d.
+_FEWEST_COLUMNS = 3
+# `setFixedTransform` takes a row as a, alpha, d, theta.
+_THETA_COLUMN_OF_RIGID_BODY_TREE = 3
 
 
 def _is_vector(value: Value) -> bool:
     return isinstance(value, Array) and bool(value.items) and not any(isinstance(item, Array) for item in value.items)
 
 
-def _is_matrix(value: Value) -> bool:
-    return isinstance(value, Array) and any(_is_vector(row) and len(row.items) >= 3 for row in value.items)
-
-
-def _cell(item: Value, line: int) -> str:
-    if isinstance(item, str):
-        return item
-    text = text_with_variables(item.joint) if isinstance(item, Number | Unknown) and item.joint else None
-    return text or constant_text(need(Number, item, line, "an element of this array"))
-
-
-def _variable_and_its_value(item: Value) -> tuple[str, float]:
-    """Of a cell such as `q2 - pi/2`, where the script has given q2 a value."""
-    name, _ = item.joint.terms[0]
-    return name, item.value - (item.joint.constant.value or 0.0)
-
-
-def _note_values_of_variables(grid: Grid, items: list[Value]) -> None:
-    """The values that the script gives to joint variables are not used. That matters if they are not a pose."""
-    variables = [item for item in items if item.joint and text_with_variables(item.joint)]
-    with_values = [item for item in variables if isinstance(item, Number) and item.value is not None]
-    others_are_symbols = len(with_values) < len(variables) and all(isinstance(item, Number) for item in variables)
-    for name, value in map(_variable_and_its_value, with_values):
-        may_be_a_thickness = re.fullmatch(r"[tT]\d+", name)
-        if may_be_a_thickness:  # outside theta it is a constant
-            grid.definitions.append(Definition(name, parse(repr(value)), grid.line))
-        if others_are_symbols and not may_be_a_thickness:
-            text = f"{name} has a value, unlike the other joint variables, but was taken for a joint"
-            grid.doubts.append(Doubt(grid.line, text, option="types"))
-        elif may_be_an_offset(name, value):
-            text = f"the value of {name} was taken for a pose; if it is an offset, write it into the table"
-            grid.doubts.append(Doubt(grid.line, text))
-        elif value:
-            grid.doubts.append(Doubt(grid.line, "the values of the joint variables are a pose to try", is_minor=True))
-
-
-def _with_what_cells_carry(grid: Grid, items: list[Value]) -> Grid:
-    """The grid, with the doubts and the unit conversions of the values that its cells were made from."""
-    items = [item for item in items if not isinstance(item, str)]
-    numbers = [item for item in items if isinstance(item, Number)]
-    numbers += [item.joint.constant for item in items if item.joint]
-    grid.doubts += sorted({doubt for number in numbers for doubt in number.doubts})
-    grid.units_converted_from = frozenset(unit for number in numbers for unit in number.converted_from)
-    _note_values_of_variables(grid, items)
-    return grid
-
-
-def _matrix_grid(name: str, matrix: Value, line: int) -> Grid | None:
-    rows = [need(Array, row, line, f"a row of `{name}`").items for row in need(Array, matrix, line, f"`{name}`").items]
-    lines = [Line(line, [_cell(item, line) for item in row]) for row in rows]
-    is_only_zeros = all(cell == "0" for row in lines for cell in row.cells)
-    if is_only_zeros or is_transform(lines):
-        return None
-    return _with_what_cells_carry(Grid(lines, title=name), [item for row in rows for item in row])
-
-
-def _role_of(variable: Variable) -> str:
-    return read_heading(variable.name).role
-
-
-def _may_be_a_pose(variable: Variable) -> bool:
-    """An array called `theta` may hold joint values, such as the result of inverse kinematics, and not offsets."""
-    return _role_of(variable) == "theta" and "offset" not in variable.name.lower()
-
-
-def _is_known(vector: Array) -> bool:
-    """A joint variable counts as known, even if it has no value."""
-    return not vector.spoiled and all(isinstance(item, Number) or getattr(item, "joint", None) for item in vector.items)
-
-
-def _doubts_of_replaced_thetas(unknown: list[Variable]) -> Iterator[Doubt]:
-    for variable in filter(_may_be_a_pose, unknown):
-        earlier = as_array(variable.value.replaces)
-        if _is_vector(earlier) and not _is_all_zero(earlier):
-            text = f"`{variable.name}` is replaced here, and its earlier numbers were left out; they may be offsets"
-            yield Doubt(variable.line, text)
-
-
-def _columns_grid(variables: list[Variable]) -> Grid | None:
-    """A table from arrays called `a`, `alpha`, `d` and so on."""
-    named = [each for each in variables if _role_of(each) in (*DH_UNITS, "offset")]
-    vectors = [each for each in named if _is_vector(each.value)]
-    known_roles = set(map(_role_of, vectors))
-    unknown = [each for each in named if isinstance(each.value, Unknown) and _role_of(each) not in known_roles]
-    needed = [each for each in unknown if not _may_be_a_pose(each)]
-    if len(vectors) < 2 or not is_header([each.name for each in vectors + needed]):
-        return None
-    if needed:
-        raise Unreadable(needed[0].value)
-
-    doubts = list(_doubts_of_replaced_thetas(unknown))
-    columns = {}
-    count = max((len(each.value.items) for each in vectors if _role_of(each) == "alpha"), default=0)
-    for variable in vectors:
-        name, vector, line = variable
-        if _may_be_a_pose(variable) and not (_is_known(vector) and len(vector.items) == count):
-            text = f"`{name}` was taken for a pose, and not for offsets"
-            doubts.append(Doubt(line, text, is_minor=_is_all_zero(vector)))
-        elif len(need(Array, vector, line, f"`{name}`").items) != count:
-            raise Unreadable(Unknown(line, f"how `{name}` fits the other arrays, which differ in length,"))
-        else:
-            columns[name] = vector.items
-    line = min(each.line for each in vectors)
-    rows = [Line(line, [_cell(item, line) for item in row]) for row in zip(*columns.values())]
-    grid = Grid([Line(line, list(columns)), *rows], doubts=doubts)
-    return _with_what_cells_carry(grid, [item for items in columns.values() for item in items])
-
-
 def _is_all_zero(vector: Array) -> bool:
     return all(isinstance(item, Number) and item.value == 0.0 for item in vector.items)
 
 
-def _entry(item: Value) -> str:
-    if isinstance(item, Array):
-        return " ".join(_entry(part) for part in item.items[:8] if not isinstance(part, Array))
-    if isinstance(item, Number):
-        return item.text if item.value is None else repr(item.value)
-    return item if isinstance(item, str) else _NOT_KNOWN
+# A table in one matrix
 
 
-def _listings(variables: list[Variable], grid: Grid) -> Iterator[Listing]:
-    """The variables that the table was not built from."""
-    cells = {cell for row in grid.rows for cell in row.cells}
-    for name, value, line in variables:
-        if name == grid.title or name in grid.rows[0].cells:
-            continue
-        if isinstance(value, str):
-            yield Listing(line, name, (value,))
-        elif isinstance(value, Number) and value.value and not any(value.text in cell for cell in cells):
-            yield Listing(line, name, (_entry(value),))
-        elif isinstance(value, Array) and not _is_in_grid(value, grid):
-            yield Listing(line, name, tuple(map(_entry, value.items)))
+def _is_named_dh(variable: ScriptVariable) -> bool:
+    return "dh" in variable.name.lower()
 
 
-def _is_in_grid(vector: Array, grid: Grid) -> bool:
-    """Whether the table was built from this vector: each of its numbers stands in the table's row of that index."""
-    if len(vector.items) != len(grid.rows) or not all(isinstance(item, Number) for item in vector.items):
+def _has_shape_of_a_table(value: Value) -> bool:
+    return isinstance(value, Array) and any(
+        _is_vector(row) and len(row.items) >= _FEWEST_COLUMNS for row in value.items
+    )
+
+
+def _matrix_grid(variable: ScriptVariable) -> Grid | None:
+    """Return the grid of a matrix, or None if it is only zeros or is a homogeneous transform such as `T_dh`."""
+    name, value, line = variable
+    matrix = require(Array, value, line, f"`{name}`")
+    rows = [require(Array, row, line, f"a row of `{name}`").items for row in matrix.items]
+    cell_rows = [cell_row(row, line) for row in rows]
+    is_only_zeros = all(cell == "0" for row in cell_rows for cell in row.cells)
+    if is_only_zeros or is_transform(cell_rows):
+        return None
+    return annotated(Grid(cell_rows, title=name), [element for row in rows for element in row])
+
+
+# A table in one vector for each column
+
+
+def _role(variable: ScriptVariable) -> str:
+    """Return the column that a variable's name would head in a typed table, such as "alpha"."""
+    return read_heading(variable.name).role
+
+
+def _may_be_a_configuration(variable: ScriptVariable) -> bool:
+    """An array called `theta` may hold joint values, such as the result of inverse kinematics, and not offsets."""
+    return _role(variable) == "theta" and "offset" not in variable.name.lower()
+
+
+def _can_be_a_column(vector: Array, row_count: int) -> bool:
+    """Return whether a vector has a known element for each row. A joint variable counts as known."""
+    if vector.invalidated_by or len(vector.items) != row_count:
         return False
-    return all(item.value == 0.0 or item.text in " ".join(row.cells) for item, row in zip(vector.items, grid.rows))
+    return all(isinstance(item, Number) or getattr(item, "joint", None) for item in vector.items)
 
 
-def _groups_of_variables(script: Script) -> tuple[list[list[Variable]], list[list[Variable]]]:
-    """Those of the file, its classes and its objects, and apart from them those of each call of a function."""
-
-    def group(values: dict[str, Value], lines: dict[str, int]) -> list[Variable]:
-        return [Variable(name, as_array(value), lines.get(name, 1)) for name, value in values.items()]
-
-    outer = [group(scope.variables, scope.lines) for scope in script.scopes if not scope.is_function]
-    outer += [group(record.fields, record.lines) for record in script.records]
-    return outer, [group(scope.variables, scope.lines) for scope in script.scopes if scope.is_function]
+def _doubts_of_replaced_theta(variable: ScriptVariable) -> Iterator[Doubt]:
+    """Yield a doubt if an unknown `theta` held numbers before, as in `theta = [0 -90]; theta = f(theta)`."""
+    earlier = as_array(variable.value.replaces)
+    if _is_vector(earlier) and not _is_all_zero(earlier):
+        text = f"`{variable.name}` is replaced here, and its earlier numbers were left out; they may be offsets"
+        yield Doubt(variable.line, text)
 
 
-def _grids_among(variables: list[Variable]) -> tuple[list[Grid], list[Unknown]]:
+def _columns(vectors: Group) -> tuple[dict[str, list[Value]], list[Doubt]]:
+    """Return the elements of each column by its name, and a doubt for each `theta` that does not fit the table."""
+    row_count = max((len(vector.value.items) for vector in vectors if _role(vector) == "alpha"), default=0)
+    columns, doubts = {}, []
+    for variable in vectors:
+        name, vector, line = variable
+        if _may_be_a_configuration(variable) and not _can_be_a_column(vector, row_count):
+            text = f"`{name}` was taken for a pose, and not for offsets"
+            doubts.append(Doubt(line, text, is_minor=_is_all_zero(vector)))
+            continue
+        columns[name] = require(Array, vector, line, f"`{name}`").items
+        if len(columns[name]) != row_count:
+            raise UnknownValueError(Unknown(line, f"how `{name}` fits the other arrays, which differ in length,"))
+    return columns, doubts
+
+
+def _columns_grid(group: Group) -> Grid | None:
+    """Return the grid of a group's vectors, with their names as its header, or None if they are not a table."""
+    candidates = [variable for variable in group if _role(variable) in (*DH_UNITS, "offset")]
+    vectors = [variable for variable in candidates if _is_vector(variable.value)]
+    roles_of_vectors = set(map(_role, vectors))
+    # The table can do without an unknown theta, but not without any other column.
+    unknown_columns = []
+    doubts: list[Doubt] = []
+    for variable in candidates:
+        if isinstance(variable.value, Unknown) and _role(variable) not in roles_of_vectors:
+            if _may_be_a_configuration(variable):
+                doubts += _doubts_of_replaced_theta(variable)
+            else:
+                unknown_columns.append(variable)
+    if len(vectors) < 2 or not is_header([variable.name for variable in vectors + unknown_columns]):
+        return None
+    if unknown_columns:
+        raise UnknownValueError(unknown_columns[0].value)
+
+    columns, doubts_of_columns = _columns(vectors)
+    line = min(vector.line for vector in vectors)
+    header = CellRow(line, list(columns))
+    rows = [cell_row(list(elements), line) for elements in zip(*columns.values())]
+    grid = Grid([header, *rows], doubts=doubts + doubts_of_columns)
+    return annotated(grid, [element for column in columns.values() for element in column])
+
+
+# The search through the script
+
+
+def _group(values: dict[str, Value], lines: dict[str, int]) -> Group:
+    return [ScriptVariable(name, as_array(value), lines.get(name, 1)) for name, value in values.items()]
+
+
+def _flattened(groups: list[Group]) -> Group:
+    return [variable for group in groups for variable in group]
+
+
+def _grids_in_group(group: Group) -> tuple[list[Grid], list[Unknown]]:
+    """Return the grids of a group, and the cause for each table in it that cannot be read."""
     grids, failures = [], []
-    for name, value, line in variables:
-        try:
-            if "dh" in name.lower() and _is_matrix(value):
-                grids.append(_matrix_grid(name, value, line))
-        except Unreadable as error:
-            failures.append(error.unknown)
+    for variable in group:
+        if _is_named_dh(variable) and _has_shape_of_a_table(variable.value):
+            try:
+                grids.append(_matrix_grid(variable))
+            except UnknownValueError as error:
+                failures.append(error.unknown)
     try:
-        grids.append(_columns_grid(variables))
-    except Unreadable as error:
+        grids.append(_columns_grid(group))
+    except UnknownValueError as error:
         failures.append(error.unknown)
     return [grid for grid in grids if grid], failures
 
 
 def _doubts_of_rigid_body_tree(script: Script, grid: Grid) -> Iterator[Doubt]:
-    """MATLAB's `setFixedTransform` takes a row as a, alpha, d, theta, and drops the joint's own parameter."""
+    """MATLAB's `setFixedTransform` drops a revolute joint's theta, which this reader takes for an offset."""
     line = script.calls.get("setFixedTransform")
-    if line and grid.title and any(row.cell(3) not in ("0", "") for row in grid.rows):
+    is_a_matrix = bool(grid.title)
+    if line and is_a_matrix and any(row.cell(_THETA_COLUMN_OF_RIGID_BODY_TREE) not in ("0", "") for row in grid.rows):
         yield Doubt(line, "`setFixedTransform` ignores the theta of a revolute joint, which was read as its offset")
 
 
+def _unknown_dh_values(groups: list[Group]) -> list[Unknown]:
+    named_dh = filter(_is_named_dh, _flattened(groups))
+    return [variable.value for variable in named_dh if isinstance(variable.value, Unknown)]
+
+
+def _may_be_a_table(value: Unknown) -> bool:
+    return any(_has_shape_of_a_table(as_array(part)) for part in value.may_refer_to)
+
+
+def _grids_in_groups(
+    script: Script, groups: list[Group], outer_variables: Group, are_functions: bool
+) -> tuple[list[Grid], list[Unknown]]:
+    """Return the grids of several groups by line, each with the other variables in sight, and the failures."""
+    grids, failures = [], []
+    for group in groups:
+        found, failed = _grids_in_group(group)
+        for grid in found:
+            visible = outer_variables + group if are_functions else outer_variables
+            grid.listings += unused_variables(visible, grid)
+            grid.doubts += script.doubts_of_every_table
+            grid.doubts += _doubts_of_rigid_body_tree(script, grid)
+        grids += found
+        failures += failed
+    if not grids and not failures:
+        # A table that has become unknown is a failure, so that no older copy in a function is taken for it.
+        failures = list(filter(_may_be_a_table, _unknown_dh_values(groups)))
+    return sorted(grids, key=lambda grid: grid.line), failures
+
+
 def array_grids(script: Script) -> tuple[list[Grid], list[Unknown]]:
-    """The grid of each table that can be read, and the cause for each that cannot.
+    """Return the grid of each table that can be read, and the cause for each that cannot.
 
-    Functions are looked into only if the file has no table outside them, since they mostly hold copies of that one.
+    Functions are searched only if the file has no table outside them, since they mostly hold copies of that one.
     """
-    outer, inner = _groups_of_variables(script)
-    shared = [variable for variables in outer for variable in variables]
-    for groups in (outer, inner):
-        grids, failures = [], []
-        for variables in groups:
-            found, failed = _grids_among(variables)
-            for grid in found:
-                grid.listings += _listings(shared if groups is outer else shared + variables, grid)
-                grid.doubts += script.doubts_of_every_table
-                grid.doubts += _doubts_of_rigid_body_tree(script, grid)
-            grids += found
-            failures += failed
-        # A table that was replaced by something unknown must not give way to an older copy in a function.
-        named = [each.value for variables in groups for each in variables if re.search(r"(?i)dh", each.name)]
-        if not grids and not failures:
-            failures = [value for value in named if isinstance(value, Unknown) and _was_a_matrix(value)]
-        if grids or failures:
-            return sorted(grids, key=lambda grid: grid.line), failures
-    everywhere = [each for variables in outer + inner for each in variables if "dh" in each.name.lower()]
-    return [], [each.value for each in everywhere if isinstance(each.value, Unknown)]
+    outer = [_group(scope.variables, scope.lines) for scope in script.scopes if not scope.is_function]
+    outer += [_group(record.fields, record.lines) for record in script.records]
+    in_functions = [_group(scope.variables, scope.lines) for scope in script.scopes if scope.is_function]
+    outer_variables = _flattened(outer)
 
-
-def _was_a_matrix(value: Unknown) -> bool:
-    return any(_is_matrix(as_array(part)) for part in value.may_refer_to)
+    grids, failures = _grids_in_groups(script, outer, outer_variables, are_functions=False)
+    if not grids and not failures:
+        grids, failures = _grids_in_groups(script, in_functions, outer_variables, are_functions=True)
+    if not grids and not failures:
+        # With no table anywhere, a line such as `dh = read_table()` is the likely reason.
+        failures = _unknown_dh_values(outer + in_functions)
+    return grids, failures

@@ -1,129 +1,156 @@
-"""The links and robots of Peter Corke's Robotics Toolbox: what its MATLAB and Python versions have in common."""
+"""Model the links and robots of Peter Corke's Robotics Toolbox, as far as its MATLAB and Python versions agree."""
 
 from difflib import get_close_matches
 
 from ...formats.remarks import Doubt
 from .arithmetic import ZERO
+from .changes import invalidate_attribute, is_change_certain, note_uncertain_change
 from .poses import as_pose
-from .script import ARM_PROPERTIES, IN_A_BLOCK, LINK_PROPERTIES, Scope, Script
-from .values import Arm, Array, Changeable, Link, Pose, Record, Unknown, Value, reachable
+from .script import IN_A_BLOCK, Scope, Script
+from .values import (
+    KINEMATIC_PROPERTIES,
+    LINK_PROPERTIES,
+    ROBOT_PROPERTIES,
+    Array,
+    Pose,
+    Record,
+    ToolboxLink,
+    ToolboxRobot,
+    Unknown,
+    Value,
+    has_links,
+    is_known_array,
+    reachable,
+)
 
-# Among the properties of a link or a robot: why its convention may not be the one that the author meant.
+# This extra property of a link or a robot says why its convention may not be the one that the author meant.
 DOUBT_OF_CONVENTION = "doubt of convention"
 ROBOT_CLASSES = ("SerialLink", "DHRobot")
-# `ofset` is this much like `offset`. `qdlim`, which the Toolbox has, is less like `qlim`.
-_LIKE_A_TYPO = 0.9
+# By difflib's measure, `ofset` is more similar than this to `offset`. The Toolbox's `qdlim` is less so to `qlim`.
+_SIMILARITY_OF_A_TYPO = 0.9
+# These attributes of an array or an SE3 share its memory, so `pose.t[2] = 1` changes the pose.
+_VIEW_ATTRIBUTES = ("T", "A", "t", "R", "flat", "data")
 
 
-def _copy(script: Script, value: Value) -> Value:
-    """The Toolbox keeps its own copy of a list of limits."""
-    return script.elementwise(lambda item: item, value)
-
-
-def add_link(script: Script, scope: Scope, properties: dict[str, Value]) -> Link:
-    link = Link(script.line, {**properties, "qlim": _copy(script, properties.get("qlim"))})
+def add_link(script: Script, scope: Scope, properties: dict[str, Value]) -> ToolboxLink:
+    """Make a link. As in the Toolbox, it keeps its own copy of the limits."""
+    link = ToolboxLink(script.line, {**properties, "qlim": script.copy_arrays(properties.get("qlim"))})
     if scope.is_in_block:
-        link.properties["a"] = script.unknown(IN_A_BLOCK)
+        link.properties.update(unreadable_link(script.unknown(IN_A_BLOCK)))
     script.links.append(link)
     return link
 
 
-def add_arm(script: Script, scope: Scope, links: Value, properties: dict[str, Value]) -> Arm:
-    """`links` is one link or an array of them. The robot has its own list, but shares the links."""
+def unreadable_link(cause: Unknown) -> dict[str, Value]:
+    """Return properties that make any robot with such a link be refused. Every link needs its `a`, so that is used."""
+    return {"a": cause}
+
+
+def add_robot(script: Script, scope: Scope, links: Value, properties: dict[str, Value]) -> ToolboxRobot:
+    """Make a robot of one link or an array of them. As in the Toolbox, it has its own list but shares the links."""
     if scope.is_in_block:
         links = script.unknown(IN_A_BLOCK, [links], may_refer_to=[links])
-    elif isinstance(links, Link):
+    elif isinstance(links, ToolboxLink):
         links = Array([links], is_list=True)
-    elif isinstance(links, Array) and not links.spoiled:
+    elif is_known_array(links):
         links = Array(list(links.items), is_list=True)
     else:
         links = script.unknown("the list of links", [links], may_refer_to=[links])
-    arm = Arm(script.line, {"links": links, "name": properties.get("name")})
-    script.arms.append(arm)
+    robot = ToolboxRobot(script.line, {"links": links, "name": properties.get("name")})
+    script.robots.append(robot)
     for name, value in properties.items():
         if name in ("base", "tool", "offset", "qlim") and value is not None:
-            set_property(script, arm, name, value)
-    return arm
+            set_property(script, robot, name, value)
+    return robot
 
 
-def add_unreadable_arm(script: Script, what: str, parts: list[Value]) -> Arm:
-    """For links that are put together in a way that is not followed. They must not pass for a robot by themselves."""
-    arm = Arm(script.line, {"links": script.unknown(what, parts, may_refer_to=parts)})
-    script.arms.append(arm)
-    return arm
+def add_unreadable_robot(script: Script, what: str, parts: list[Value]) -> ToolboxRobot:
+    """Make a robot that will be refused, of links that are assembled in a way that is not followed.
+
+    Without it, the links would count as never assembled, and be taken for a robot in the order in which they were made.
+    """
+    robot = ToolboxRobot(script.line, {"links": script.unknown(what, parts, may_refer_to=parts)})
+    script.robots.append(robot)
+    return robot
 
 
-def has_links(value: Value) -> bool:
-    return any(isinstance(thing, Link | Arm) for thing in reachable(value, into_records=False))
-
-
-def _for_each_link(value: Value, name: str, count: int) -> list[Value] | None:
-    """Limits may have a row for each joint, or one row of lower limits and one of upper."""
-    if not isinstance(value, Array) or value.spoiled:
+def _split_among_links(value: Value, name: str, count: int) -> list[Value] | None:
+    """Split the value of `robot.offset = ...` or the like into one for each of `count` links, if it fits them."""
+    if not is_known_array(value):
         return None
-    rows = [row.items for row in value.items if isinstance(row, Array) and not row.spoiled]
-    if name == "qlim" and count != 2 and len(rows) == 2 and all(len(row) == count for row in rows):
-        return [Array(list(pair)) for pair in zip(*rows)]
-    if name == "qlim" and count == 1 and not rows:
-        return [value]
+    if name == "qlim":
+        rows = [row.items for row in value.items if is_known_array(row)]
+        # Limits may be a row of lower ones and a row of upper ones. A 2x2 array is read as a row for each link.
+        if count != 2 and [len(row) for row in rows] == [count, count]:
+            return [Array(list(pair)) for pair in zip(*rows)]
+        if count == 1 and not rows:
+            return [value]
     return value.items if len(value.items) == count else None
 
 
-def _set_on_each_link(script: Script, arm: Arm, name: str, value: Value) -> None:
-    links = arm.properties["links"]
-    values = _for_each_link(value, name, len(links.items)) if isinstance(links, Array) else None
+def _set_on_each_link(script: Script, robot: ToolboxRobot, name: str, value: Value) -> None:
+    links = robot.properties["links"]
+    values = _split_among_links(value, name, len(links.items)) if isinstance(links, Array) else None
     if values is None:
-        script.spoil(links, name, script.unknown(f"the robot's `{name}`", [value]))
+        invalidate_attribute(script, links, name, script.unknown(f"the robot's `{name}`", [value]))
         return
-    for link, own in zip(links.items, values):
-        if isinstance(link, Link):
-            set_property(script, link, name, own)
+    for link, value_of_link in zip(links.items, values):
+        if isinstance(link, ToolboxLink):
+            set_property(script, link, name, value_of_link)
 
 
-def _set_base_or_tool(script: Script, arm: Arm, name: str, value: Value) -> None:
-    """A parent class nearly always starts with the identity, so an inherited pose only might change the robot."""
-    pose = as_pose(value)
+def _set_base_or_tool(script: Script, robot: ToolboxRobot, name: str, value: Value) -> None:
     if isinstance(value, Unknown) and value.is_inherited:
-        arm.doubts.add(Doubt(script.line, f"the {name} was left out, since {value.what} is set in another file"))
-    elif script.is_certain_to_change(arm, name):
-        arm.properties[name] = pose if isinstance(pose, Pose) else script.unknown(f"the {name}", [value])
+        # A parent class nearly always starts with the identity, so an inherited pose gives only a warning.
+        robot.doubts.add(Doubt(script.line, f"the {name} was left out, since {value.what} is set in another file"))
+    elif not is_change_certain(script, robot):
+        note_uncertain_change(script, robot, name)
+    elif isinstance(pose := as_pose(value), Pose):
+        robot.properties[name] = pose
+    else:
+        robot.properties[name] = script.unknown(f"the {name}", [value])
 
 
-def set_property(script: Script, owner: Link | Arm, name: str, value: Value) -> None:
-    """A robot's `offset` and `qlim` are those of its links."""
-    if isinstance(owner, Arm) and name in LINK_PROPERTIES:
+def set_property(script: Script, owner: ToolboxLink | ToolboxRobot, name: str, value: Value) -> None:
+    """Follow `owner.name = value`. A robot's `offset` and `qlim` are those of its links."""
+    kinematic_properties = ROBOT_PROPERTIES if isinstance(owner, ToolboxRobot) else LINK_PROPERTIES
+    if isinstance(owner, ToolboxRobot) and name in LINK_PROPERTIES:
         _set_on_each_link(script, owner, name, value)
-    elif isinstance(owner, Arm) and name in ("base", "tool"):
+    elif isinstance(owner, ToolboxRobot) and name in ("base", "tool"):
         _set_base_or_tool(script, owner, name, value)
-    elif name in (ARM_PROPERTIES if isinstance(owner, Arm) else LINK_PROPERTIES):
-        if script.is_certain_to_change(owner, name):
-            owner.properties[name] = _copy(script, value) if name == "qlim" else value
+    elif name in kinematic_properties:
+        if is_change_certain(script, owner):
+            owner.properties[name] = script.copy_arrays(value) if name == "qlim" else value
+        else:
+            note_uncertain_change(script, owner, name)
     elif name == "name" and isinstance(value, str):
         owner.properties[name] = value
-    elif meant := get_close_matches(name.lower(), (*LINK_PROPERTIES, *ARM_PROPERTIES), n=1, cutoff=_LIKE_A_TYPO):
+    elif meant := get_close_matches(name.lower(), KINEMATIC_PROPERTIES, n=1, cutoff=_SIMILARITY_OF_A_TYPO):
         owner.doubts.add(Doubt(script.line, f"`{name}` is not the Toolbox's `{meant[0]}`, so it was left out"))
 
 
-def get_property(script: Script, owner: Link | Arm, name: str) -> Value:
-    if isinstance(owner, Arm) and name in ("base", "tool") and name not in owner.properties:
+def get_property(script: Script, owner: ToolboxLink | ToolboxRobot, name: str) -> Value:
+    """Return `owner.name`, or the Toolbox's default if it was never set."""
+    if isinstance(owner, ToolboxRobot) and name in ("base", "tool") and name not in owner.properties:
+        # The identity is stored, so that a change through it, as in `robot.base.t[2] = 1`, reaches the robot.
         owner.properties[name] = Pose(made_at=owner.made_at)
     if owner.properties.get(name) is not None:
         return owner.properties[name]
-    if isinstance(owner, Link) and name in ("a", "alpha", "offset"):
+    if isinstance(owner, ToolboxLink) and name in ("a", "alpha", "offset"):
         return ZERO
     return script.unknown(f"`{name}`")
 
 
 def attribute_of_unknown(script: Script, owner: Value, name: str) -> Unknown:
-    """It may be that attribute of anything that `owner` may refer to. A view of an array or a pose reaches that."""
+    """Return `owner.name` where that is not known. It may be that attribute of any object in `owner`."""
     may_refer_to: list[Value] = []
-    things: list[Changeable] = list(reachable(owner))
-    script.spend(len(things))
-    for thing in things:
-        if isinstance(thing, Link | Arm):
-            may_refer_to.append(get_property(script, thing, name))
-        elif isinstance(thing, Record):
-            may_refer_to.append(thing.fields.get(name))
-    if name in ("T", "A", "t", "R", "flat", "data") and not has_links(owner):
+    candidates = list(reachable(owner))
+    script.count_work(len(candidates))
+    for candidate in candidates:
+        if isinstance(candidate, ToolboxLink | ToolboxRobot):
+            may_refer_to.append(get_property(script, candidate, name))
+        elif isinstance(candidate, Record):
+            may_refer_to.append(candidate.fields.get(name))
+    if name in _VIEW_ATTRIBUTES and not has_links(owner):
         may_refer_to.append(owner)
     return script.unknown(f"`{name}`", [owner], may_refer_to)

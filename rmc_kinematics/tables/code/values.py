@@ -1,4 +1,8 @@
-"""What a variable of a script can hold. Besides these, it can hold a text or None."""
+"""Define the abstract values that stand for the contents of a script's variables.
+
+Besides the classes here, a variable can hold a `str`, None, or in Python one of `python/objects.py`. The helpers at
+the end look into values, and turn one that is needed but unknown into an error.
+"""
 
 import itertools
 from collections.abc import Iterable, Iterator
@@ -8,20 +12,27 @@ from typing import Any
 from ...formats.remarks import Doubt
 from ..document import PoseStep
 
+# Any abstract value. Scripts are dynamically typed, so the interpreters test each value's class as they go.
 Value = Any
-# `zeros` of more elements than this is no table, and is not made.
+# An array of this many elements is no DH table, so `zeros(...)` and ranges of that size are not followed.
 LARGEST_TABLE = 200
-_clock = itertools.count(1)
+_LARGEST_INDEX = 1e6
+# These attributes bear on the kinematics. Setting any other, such as a mass, is ignored.
+LINK_PROPERTIES = ("a", "alpha", "d", "theta", "offset", "sigma", "jointtype", "mdh", "flip", "qlim")
+ROBOT_PROPERTIES = ("links", "base", "tool")
+KINEMATIC_PROPERTIES = (*LINK_PROPERTIES, *ROBOT_PROPERTIES)
+
+_logical_clock = itertools.count(1)
 
 
-def now() -> int:
-    """A number that rises with every call, to tell which of two things came first."""
-    return next(_clock)
+def next_timestamp() -> int:
+    """Return a number that rises with every call, to tell whether an object was made before a block began."""
+    return next(_logical_clock)
 
 
 @dataclass(frozen=True)
 class JointSum:
-    """A value as a sum of joint variables and a constant, as in q2 - pi/2. `terms` has each name with its factor."""
+    """The linear form sum(factor * variable) + constant, as in q2 - pi/2. Each term is (variable, factor)."""
 
     terms: tuple[tuple[str, float], ...]
     constant: "Number"
@@ -29,57 +40,62 @@ class JointSum:
 
 @dataclass(frozen=True)
 class Number:
-    """`text` is arithmetic in our own notation, so that its symbols are kept. `value` is None if one has no value.
+    """A scalar, which may be symbolic."""
 
-    `pi_power` is 1 for a multiple of pi, which is an angle in radians. `converted_from` are units that its arithmetic
-    seems to leave behind. `joint` is the same number in terms of joint variables, if it depends on any.
-    """
-
+    # The arithmetic that gives it, in the notation of a table's cell, such as `L1+0.2`. This keeps its symbols.
     text: str
+    # None if one of its symbols has no value.
     value: float | None = None
+    # The power of pi in it. A multiple of pi, with power 1, is taken for an angle in radians.
     pi_power: int = 0
+    # The units that its arithmetic seems to convert from, such as "mm" for `x / 1000`.
     converted_from: frozenset[str] = frozenset()
     doubts: frozenset[Doubt] = frozenset()
+    # The same number in terms of joint variables, if it depends on any.
     joint: JointSum | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Unknown:
-    """What only running the script would show. It may be, or may hold, any of the things in `may_refer_to`.
+    """A value that only running the script would show."""
 
-    It `is_inherited` if it is a property that the file's class leaves to its parent class. In a variable, it
-    `replaces` the last known array that the variable held.
-    """
-
+    # The cause, for the message "line 4: <what> cannot be read without running the file".
     line: int
     what: str
+    # The objects that it may be or may hold. A change made through it may change any of them.
     may_refer_to: tuple[Value, ...] = ()
+    # The value in terms of joint variables, if that much is known, as of `q(2) + 1` with an unknown q.
     joint: JointSum | None = None
+    # Whether it is a property that the file's class leaves to its parent class.
     is_inherited: bool = False
+    # The last known array that its variable held before it.
     replaces: Value = None
 
 
-class Unreadable(Exception):
-    """Raised where an unknown value is needed."""
+class UnknownValueError(Exception):
+    """A robot needs a value that is `unknown`."""
 
     def __init__(self, unknown: Unknown) -> None:
         self.unknown = unknown
 
 
 @dataclass(eq=False, kw_only=True)
-class Changeable:
-    """Something that can be changed in place, through any of its names. `spoiled` is such a change that is unknown."""
+class Mutable:
+    """An object that can be changed in place, through any of the variables that refer to it."""
 
-    made_at: int = field(default_factory=now)
-    spoiled: Unknown | None = None
+    made_at: int = field(default_factory=next_timestamp)
+    # The first change of it that could not be followed. Once there is one, its content must not be used.
+    invalidated_by: Unknown | None = None
+    # A warning for each statement that only might have changed it.
     doubts: set[Doubt] = field(default_factory=set)
 
 
 @dataclass(eq=False)
-class Array(Changeable):
-    """A vector, or a matrix as an array of rows. For Python's own lists and tuples, + and * do not work on the items.
+class Array(Mutable):
+    """A vector, or a matrix as an array of rows.
 
-    `views` are other arrays that share its memory, as a numpy array and its column do.
+    It `is_list` if it is a Python list or tuple, where + joins and * repeats. Otherwise it behaves as in numpy, and
+    `views` are the arrays that share its memory, such as its columns.
     """
 
     items: list[Value]
@@ -88,10 +104,10 @@ class Array(Changeable):
 
 
 @dataclass(eq=False)
-class Pose(Changeable):
-    """A base or a tool, as steps along and about the axes. It `is_array` if it is a plain 4x4 and no SE3.
+class Pose(Mutable):
+    """A homogeneous transform for a base or a tool, as a product of translations and rotations from left to right.
 
-    The array of an SE3 is a `view_of` it.
+    It `is_array` if it is a plain 4x4 array rather than an SE3. The array `T.A` is a `view_of` the SE3 `T`.
     """
 
     steps: tuple[PoseStep, ...] = ()
@@ -100,15 +116,15 @@ class Pose(Changeable):
 
 
 @dataclass(eq=False)
-class Link(Changeable):
-    """A link of the Robotics Toolbox, made on `line`."""
+class ToolboxLink(Mutable):
+    """A link of the Robotics Toolbox, made on `line`. `properties` has those of the `LINK_PROPERTIES` that are set."""
 
     line: int
     properties: dict[str, Value]
 
 
 @dataclass(eq=False)
-class Arm(Changeable):
+class ToolboxRobot(Mutable):
     """A SerialLink or a DHRobot, made on `line`. Its properties are `links`, and perhaps `base`, `tool` and `name`."""
 
     line: int
@@ -116,13 +132,16 @@ class Arm(Changeable):
 
 
 @dataclass(eq=False)
-class Record(Changeable):
-    """A structure, or an object of one of the script's own classes. It has an `arm` if that class is a DHRobot."""
+class Record(Mutable):
+    """A MATLAB structure, or an object of one of the script's own classes. `lines` says where each field was set.
+
+    It has a `robot` if its class derives from DHRobot.
+    """
 
     fields: dict[str, Value] = field(default_factory=dict)
     lines: dict[str, int] = field(default_factory=dict)
     of_class: Any = None
-    arm: Arm | None = None
+    robot: ToolboxRobot | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,61 +152,82 @@ class Matrix:
 
     @property
     def items(self) -> list[Value]:
+        """Return the elements row by row."""
         return [item for row in self.rows for item in row]
 
     @property
     def shape(self) -> tuple[int, int]:
-        return len(self.rows), len(self.rows[0]) if self.rows else 0
+        if not self.rows:
+            return 0, 0
+        return len(self.rows), len(self.rows[0])
 
 
-def _parts(value: Value, into_records: bool) -> Iterable[Value]:
+def is_known_array(value: Value) -> bool:
+    """Return whether a value is an `Array` whose items are still valid."""
+    return isinstance(value, Array) and value.invalidated_by is None
+
+
+def _references(value: Value, into_records: bool) -> Iterable[Value]:
+    """Return the values that a value holds directly."""
     if isinstance(value, Array | Matrix):
         return value.items
     if isinstance(value, Unknown):
         return value.may_refer_to
-    if isinstance(value, Link | Arm):
+    if isinstance(value, ToolboxLink | ToolboxRobot):
         return value.properties.values()
     if isinstance(value, Record):
-        return [value.arm, *value.fields.values()] if into_records else [value.arm]
+        return [value.robot, *value.fields.values()] if into_records else [value.robot]
     return ()
 
 
-def reachable(value: Value, into_records: bool = True) -> Iterator[Changeable]:
-    """Everything that could be changed through a value, each once."""
-    seen, waiting = set(), [value]
-    while waiting:
-        value = waiting.pop()
+def reachable(value: Value, into_records: bool = True) -> Iterator[Mutable]:
+    """Yield each object that could be changed through a value, once."""
+    seen, stack = set(), [value]
+    while stack:
+        value = stack.pop()
         if id(value) in seen or isinstance(value, Number):
             continue
         seen.add(id(value))
-        if isinstance(value, Changeable):
+        if isinstance(value, Mutable):
             yield value
-        waiting += _parts(value, into_records)
+        stack += _references(value, into_records)
 
 
-def _may_hold_something_changeable(value: Value) -> bool:
-    return isinstance(value, Changeable | Matrix) or (isinstance(value, Unknown) and bool(value.may_refer_to))
+def has_links(value: Value) -> bool:
+    """Return whether a value is, holds or may refer to a Toolbox link or robot, other than in a record's fields."""
+    return any(isinstance(part, ToolboxLink | ToolboxRobot) for part in reachable(value, into_records=False))
+
+
+def _may_hold_mutables(value: Value) -> bool:
+    if isinstance(value, Unknown):
+        return bool(value.may_refer_to)
+    return isinstance(value, Mutable | Matrix)
 
 
 def unknown_from(line: int, what: str, operands: Iterable[Value], may_refer_to: Iterable[Value] = ()) -> Unknown:
-    """The result of something that is not followed. If an operand is unknown already, that is the cause."""
-    kept = tuple(filter(_may_hold_something_changeable, may_refer_to))
+    """Return the result of an operation that is not followed.
+
+    Its cause is `what`, on `line`. But if an operand is unknown already, the user is told of that earlier cause.
+    """
+    references = tuple(filter(_may_hold_mutables, may_refer_to))
     for operand in operands:
-        cause = operand if isinstance(operand, Unknown) else getattr(operand, "spoiled", None)
+        cause = operand if isinstance(operand, Unknown) else getattr(operand, "invalidated_by", None)
         if cause:
-            return Unknown(cause.line, cause.what, kept)
-    return Unknown(line, what, kept)
+            return Unknown(cause.line, cause.what, references)
+    return Unknown(line, what, references)
 
 
-def need(kind: type, value: Value, line: int, what: str) -> Any:
-    """`value`, if it is a known one of that kind. Otherwise `what`, on `line`, is unreadable."""
-    if not isinstance(value, kind) or getattr(value, "spoiled", None):
-        raise Unreadable(unknown_from(line, what, [value]))
+def require(kind: type, value: Value, line: int, what: str) -> Any:
+    """Return `value` if it is a valid instance of `kind`. Otherwise raise `UnknownValueError` for `what`, on `line`."""
+    if not isinstance(value, kind) or getattr(value, "invalidated_by", None):
+        raise UnknownValueError(unknown_from(line, what, [value]))
     return value
 
 
 def whole_number(value: Value) -> int | None:
-    """An index, a size or a flag. None if it is not a known one."""
-    if isinstance(value, Number) and value.value is not None and value.value.is_integer() and abs(value.value) < 1e6:
+    """Return the integer of an index, a size or a flag, or None if the value is not a known integer."""
+    if not isinstance(value, Number) or value.value is None:
+        return None
+    if value.value.is_integer() and abs(value.value) < _LARGEST_INDEX:
         return int(value.value)
     return None

@@ -1,17 +1,24 @@
-"""The few kinds of expression and statement that a MATLAB script is parsed into."""
+"""Define the nodes of a MATLAB script's syntax tree."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 LOOPS = ("for", "parfor", "while", "do")
+# This is the `what` of an `Unfollowed` that could not be parsed.
+UNPARSED = "this statement"
 
 
 @dataclass(frozen=True)
 class Literal:
+    """`0.25` or `'modified'`."""
+
     value: float | str
 
 
 @dataclass(frozen=True)
 class Name:
+    """A variable, a symbol, or a function that is called without brackets."""
+
     name: str
 
 
@@ -22,7 +29,7 @@ class Colon:
 
 @dataclass(frozen=True)
 class Index:
-    """`base(arguments)` or `base{arguments}`. Whether it is a call shows only when it is followed."""
+    """`base(arguments)` or `base{arguments}`. MATLAB writes calls and indexing alike, so this may be either."""
 
     base: "Expression"
     arguments: tuple["Expression", ...]
@@ -72,7 +79,10 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Unfollowed:
-    """A negation, a function handle, or what could not be parsed, with the parts that could."""
+    """A logical negation, a function handle, a left division, or text that could not be parsed.
+
+    `what` names it for messages, and `parts` are the expressions inside it.
+    """
 
     what: str
     parts: tuple["Expression", ...]
@@ -100,7 +110,7 @@ class Command:
 
 
 @dataclass
-class Branch:
+class BlockBranch:
     """The body of a loop, or one part of an `if`, a `switch` or a `try`. `head` is its condition or loop variable."""
 
     head: "Statement | None"
@@ -113,10 +123,11 @@ class Block:
 
     line: int
     keyword: str
-    branches: list[Branch]
+    branches: list[BlockBranch]
 
     @property
     def statements(self) -> list["Statement"]:
+        """Return the heads and the bodies of all the branches, in order."""
         return [statement for branch in self.branches for statement in (branch.head, *branch.body) if statement]
 
 
@@ -124,7 +135,9 @@ Statement = Assignment | Command | Block
 
 
 @dataclass(eq=False)
-class Function:
+class MatlabFunction:
+    """`function [outputs] = name(inputs)`, with its body."""
+
     line: int
     name: str
     inputs: list[str]
@@ -137,5 +150,29 @@ class Program:
     """A file. If it defines a class, `body` sets that class's properties, and the functions are its methods."""
 
     body: list[Statement] = field(default_factory=list)
-    functions: list[Function] = field(default_factory=list)
+    functions: list[MatlabFunction] = field(default_factory=list)
     class_name: str = ""
+
+
+def _all_statements(body: list[Statement]) -> Iterator[Statement]:
+    """Yield the statements of a body, and those inside its blocks."""
+    for statement in body:
+        yield statement
+        if isinstance(statement, Block):
+            yield from _all_statements(statement.statements)
+
+
+def assigned_names(body: list[Statement]) -> Iterator[str]:
+    """Yield a variable's name each time that a body assigns the whole of it."""
+    for statement in _all_statements(body):
+        if isinstance(statement, Assignment):
+            yield from (target.name for target in statement.targets if isinstance(target, Name))
+
+
+def has_return(body: list[Statement]) -> bool:
+    return any(isinstance(statement, Command) and statement.name == "return" for statement in _all_statements(body))
+
+
+def last_name(node: Expression) -> str:
+    """Return "q" for both `q` and `obj.q`, and an empty text for any other kind of node."""
+    return node.name if isinstance(node, Name | Field) else ""

@@ -1,4 +1,4 @@
-"""Cutting MATLAB into tokens, and those into statements."""
+"""Split MATLAB text into tokens, and group those into statements."""
 
 import re
 from collections.abc import Iterator
@@ -8,20 +8,30 @@ from ....formats.source import LimitError
 from ..script import MAX_TOKENS
 
 _TOKEN = re.compile(
-    r"""(?P<space>(?:[ \t]|\.\.\..*\n?)*)(?:                        # three dots continue a line
+    r"""(?P<space>(?:[ \t]|\.\.\..*\n?)*)                           # three dots continue a line
+    (?:
         (?P<comment>[%#].*)
-      | (?P<number>(?:[0-9]+(?:\.(?![*/^']|\.\.)[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
+      | (?P<number>
+            (?:[0-9]+(?:\.(?![*/^']|\.\.)[0-9]*)? | \.[0-9]+)       # the dot of `2.*x` belongs to the operator
+            (?:[eE][+-]?[0-9]+)?
+        )
       | (?P<name>[A-Za-z_]\w*)
-      | (?P<sign>(?<=[\w)\]}'])\.?'|\.[*/^]|[=~!<>]=|&&|\|\|)       # a quote right after a value transposes it
-      | (?P<text>'(?:[^'\n]|'')*'|"[^"\n]*")
-      | (?P<other>.|\n|\Z)
+      | (?P<sign>
+            (?<=[\w)\]}'])\.?'                                      # a quote right after a value transposes it
+          | \.[*/^] | [=~!<>]= | && | \|\|                          # the operators of two characters
+        )
+      | (?P<text>'(?:[^'\n]|'')*'|"[^"\n]*")                        # 'it''s' or "text"
+      | (?P<other>.|\n|\Z)                                          # any single sign, or the end of a line
     )""",
     re.VERBOSE,
 )
+# A block comment runs from `%{` on a line of its own to `%}`.
 _BLOCK_COMMENT = re.compile(r"(?ms)^[ \t]*%\{[ \t]*$.*?(?:^[ \t]*%\}|\Z)")
 
 
 class Token(NamedTuple):
+    """`kind` names a group of `_TOKEN`. Spaces matter in a matrix, so a token knows if it comes `after_space`."""
+
     kind: str
     text: str
     line: int
@@ -29,6 +39,7 @@ class Token(NamedTuple):
 
 
 def tokens_of(text: str) -> list[Token]:
+    """Return the tokens of a file, with its line comments but without its block comments."""
     text = _BLOCK_COMMENT.sub(lambda match: "\n" * match[0].count("\n"), text)
     tokens, line = [], 1
     for match in _TOKEN.finditer(text):
@@ -42,13 +53,14 @@ def tokens_of(text: str) -> list[Token]:
 
 
 def nesting_change(token: Token) -> int:
+    """Return 1 for an opening bracket, -1 for a closing one, and 0 for any other token."""
     if token.text in ("(", "[", "{"):
         return 1
     return -1 if token.text in (")", "]", "}") else 0
 
 
 def statements_of(tokens: list[Token]) -> Iterator[list[Token]]:
-    """A semicolon, a comma or the end of a line ends a statement, unless it stands in brackets."""
+    """Yield the tokens of each statement. A semicolon, a comma or a line's end ends one, except in brackets."""
     statement: list[Token] = []
     depth = 0
     for token in tokens:

@@ -1,174 +1,256 @@
-"""Python's lists and numpy's arrays: indexing, storing, methods and arithmetic."""
+"""Follow indexing, assignment, methods and arithmetic on Python's lists and numpy's arrays.
+
+A numpy view, such as a column, gets its own `Array` that is linked to its base. A change to one is not carried into
+the other, but invalidates it.
+"""
 
 from ..arithmetic import combine
-from ..harmless import call_unknown
+from ..changes import invalidate_elements, invalidate_list, is_change_certain, note_uncertain_change
 from ..poses import as_pose, compose
 from ..script import MAX_VALUES, Script
-from ..toolbox import add_unreadable_arm, has_links
-from ..values import Arm, Array, Link, Number, Pose, Unknown, Value, whole_number
+from ..toolbox import add_unreadable_robot
+from ..unknown_calls import call_unknown
+from ..values import (
+    Array,
+    Number,
+    Pose,
+    ToolboxLink,
+    ToolboxRobot,
+    Unknown,
+    Value,
+    has_links,
+    is_known_array,
+    whole_number,
+)
 
-# A position, a slice for a whole row or column, or None for any other index.
+# One index of a subscript: a position counted from 0, `ALL` for a bare `:`, or None for anything else.
 Index = int | slice | None
-CHANGING_METHODS = {"append", "extend", "insert", "pop", "remove", "reverse", "clear", "sort", "fill", "resize", "put"}
-CHANGING_METHODS |= {"itemset", "row_op", "col_op", "row_swap", "col_swap", "row_del", "col_del"}
-_VIEWING_METHODS = ("reshape", "ravel", "view", "transpose", "squeeze", "values", "items", "get")
+ALL = slice(None)
+_CHANGING_METHODS = {"append", "extend", "insert", "pop", "remove", "reverse", "clear", "sort", "fill", "resize", "put"}
+_CHANGING_METHODS |= {"itemset", "row_op", "col_op", "row_swap", "col_swap", "row_del", "col_del"}
+# The results of these share their elements with the owner.
+_ALIASING_METHODS = ("reshape", "ravel", "view", "transpose", "squeeze", "values", "items", "get")
+# `[0] * n` is followed only up to this length, so that one line cannot use up the limit on work.
+_LONGEST_REPETITION = MAX_VALUES // 100
 
 
 def copy_of(script: Script, value: Value, is_list: bool = False) -> Value:
-    """A copy down to the numbers, as numpy makes one."""
-    copy = script.elementwise(lambda item: item, value)
+    """Return a copy of a vector or a matrix, as lists or as a numpy array."""
+    copy = script.copy_arrays(value)
     if isinstance(copy, Array):
-        for array in (copy, *(row for row in copy.items if isinstance(row, Array))):
-            array.is_list = is_list
+        copy.is_list = is_list
+        for row in copy.items:
+            if isinstance(row, Array):
+                row.is_list = is_list
     return copy
 
 
-def _as_view(items: list[Value], base: Array) -> Array:
+def is_matrix(value: Value) -> bool:
+    """Return whether a value is a known array of one or more known rows."""
+    return is_known_array(value) and bool(value.items) and all(map(is_known_array, value.items))
+
+
+# Reading
+
+
+def _new_view(items: list[Value], base: Array) -> Array:
     view = Array(items, made_at=base.made_at, views=[base])
     base.views.append(view)
     return view
 
 
-def is_matrix(value: Value) -> bool:
-    if not isinstance(value, Array) or value.spoiled:
-        return False
-    return bool(value.items) and all(isinstance(row, Array) and not row.spoiled for row in value.items)
-
-
 def transposed(array: Array) -> Array:
+    """Return `array.T`. As in numpy, it is a view, and a vector is its own transpose."""
     if not is_matrix(array):
         return array
-    return _as_view([_as_view(list(column), array) for column in zip(*(row.items for row in array.items))], array)
+    columns = zip(*(row.items for row in array.items))
+    return _new_view([_new_view(list(column), array) for column in columns], array)
 
 
-def _has_place(array: Value, index: Index) -> bool:
-    if not isinstance(array, Array) or array.spoiled or not isinstance(index, int):
-        return False
-    return -len(array.items) <= index < len(array.items)
+def _indexable(container: Value) -> Value:
+    """The Toolbox lets `robot[i]` stand for `robot.links[i]`."""
+    return container.properties["links"] if isinstance(container, ToolboxRobot) else container
+
+
+def _is_valid_position(array: Value, index: Index) -> bool:
+    return is_known_array(array) and isinstance(index, int) and -len(array.items) <= index < len(array.items)
 
 
 def any_item(script: Script, container: Value, what: str) -> Unknown:
-    """An element or a slice, where we cannot tell which. A slice of a numpy array is a view of it."""
-    if isinstance(container, Arm):
-        container = container.properties["links"]
-    may_refer_to = container.items if isinstance(container, Array) and container.is_list else [container]
-    return script.unknown(what, [container], may_refer_to)
+    """Return an unknown element or slice. That of a list refers to its items, and that of a numpy array is a view."""
+    container = _indexable(container)
+    is_list = isinstance(container, Array) and container.is_list
+    return script.unknown(what, [container], may_refer_to=container.items if is_list else [container])
 
 
 def item_of(script: Script, container: Value, indexes: list[Index]) -> Value:
-    if isinstance(container, Arm):
-        container = container.properties["links"]
+    """Return `container[indexes]`. An element, a row and a column are followed."""
+    container = _indexable(container)
     first, *rest = indexes or [None]
-    if _has_place(container, first):
+    if _is_valid_position(container, first):
         item = container.items[first]
-        return item if rest in ([], [slice(None)]) else item_of(script, item, rest)
-    is_a_column = isinstance(first, slice) and len(rest) == 1 and is_matrix(container)
-    if is_a_column and all(_has_place(row, rest[0]) for row in container.items):
-        return _as_view([row.items[rest[0]] for row in container.items], container)
+        if not rest or rest == [ALL]:  # `dh[1]` or `dh[1, :]`
+            return item
+        return item_of(script, item, rest)
+    if first == ALL and len(rest) == 1 and is_matrix(container):  # `dh[:, 3]`
+        (column,) = rest
+        if all(_is_valid_position(row, column) for row in container.items):
+            return _new_view([row.items[column] for row in container.items], container)
     return any_item(script, container, "this index or slice")
 
 
+# Writing. Each `_store...` function returns whether it could follow the assignment.
+
+
 def _overwrite(script: Script, array: Array, items: list[Value]) -> None:
-    """Change an array where it stands. Whatever shares its memory is no longer known."""
-    if script.is_certain_to_change(array):
+    """Give an array new items in place, and invalidate its views."""
+    if is_change_certain(script, array):
         array.items[:] = items
     else:
-        array.items += [item for item in items[len(array.items) :] if array.spoiled]
+        note_uncertain_change(script, array)
+        if array.invalidated_by:
+            # Items that may have been appended stay reachable, so that later changes through the array reach them.
+            array.items += items[len(array.items) :]
     for view in array.views:
-        script.spoil_items(view, script.unknown("what is set through a view of an array"))
+        invalidate_elements(script, view, script.unknown("what is set through a view of an array"))
 
 
-def _set_all(script: Script, array: Array, value: Value) -> bool:
-    """`array[:] = value` for numpy, row by row. False if the value does not fit."""
+def _store_all(script: Script, array: Array, value: Value) -> bool:
+    """Follow `array[:] = value`. numpy broadcasts a scalar, and keeps a matrix's rows in place."""
     if isinstance(value, Number) and not array.is_list:
         value = Array([value] * len(array.items))
-    if not isinstance(value, Array) or value.spoiled or array.spoiled or len(value.items) != len(array.items):
+    if not is_known_array(value) or not is_known_array(array) or len(value.items) != len(array.items):
         return False
     if is_matrix(array) and not array.is_list:
-        return all(_set_all(script, row, own) for row, own in zip(array.items, value.items))
+        return all(_store_all(script, row, new_row) for row, new_row in zip(array.items, value.items))
     _overwrite(script, array, list(value.items))
     return True
 
 
+def _store_at_position(script: Script, array: Array, position: int, rest: list[Index], value: Value) -> bool:
+    """Follow `array[position] = value`, or `array[position, rest] = value`."""
+    item = array.items[position]
+    if rest:
+        return _store(script, item, rest, value)
+    if isinstance(item, Array) and not array.is_list:
+        # numpy copies the value into the row, where a list would refer to the value instead.
+        return _store_all(script, item, value)
+    items = list(array.items)
+    items[position] = value
+    _overwrite(script, array, items)
+    return True
+
+
+def _store_in_each_row(script: Script, matrix: Array, rest: list[Index], value: Value) -> bool:
+    """Follow `matrix[:, rest] = value`."""
+    if not is_matrix(matrix) or isinstance(value, Unknown):
+        return False
+    column = value.items if is_known_array(value) else [value] * len(matrix.items)
+    if len(column) != len(matrix.items):
+        return False
+    return all(_store(script, row, rest, element) for row, element in zip(matrix.items, column))
+
+
 def _store(script: Script, container: Value, indexes: list[Index], value: Value) -> bool:
     first, *rest = indexes or [None]
-    if isinstance(first, int) and _has_place(container, first):
-        item = container.items[first]
-        if rest or (isinstance(item, Array) and not container.is_list):
-            return _store(script, item, rest or [slice(None)], value)
-        items = list(container.items)
-        items[first] = value
-        _overwrite(script, container, items)
-        return True
-    if not isinstance(first, slice) or not isinstance(container, Array):
+    if isinstance(first, int) and _is_valid_position(container, first):
+        return _store_at_position(script, container, first, rest, value)
+    if first != ALL or not isinstance(container, Array):
         return False
-    if not rest:
-        return _set_all(script, container, value)
-    column = value.items if isinstance(value, Array) and not value.spoiled else [value] * len(container.items)
-    if not is_matrix(container) or len(column) != len(container.items) or isinstance(value, Unknown):
-        return False
-    return all(_store(script, row, rest, own) for row, own in zip(container.items, column))
+    if rest:
+        return _store_in_each_row(script, container, rest, value)
+    return _store_all(script, container, value)
 
 
 def store_item(script: Script, container: Value, indexes: list[Index], value: Value) -> None:
-    if isinstance(container, Arm):
-        container = container.properties["links"]
-    stale = script.unknown("what is set by this index or slice", [value] if isinstance(value, Unknown) else [])
+    """Follow `container[indexes] = value`, or else invalidate the container. Its views are invalidated either way."""
+    container = _indexable(container)
+    cause = script.unknown("what is set by this index or slice", [value] if isinstance(value, Unknown) else [])
     if not _store(script, container, indexes, value):
-        script.spoil_items(container, stale)
-    for view in container.views if isinstance(container, Array) else ():
-        script.spoil_items(view, stale)
+        invalidate_elements(script, container, cause)
+    if isinstance(container, Array):
+        for view in container.views:
+            invalidate_elements(script, view, cause)
 
 
 def change_in_place(script: Script, array: Array, result: Value) -> None:
-    """For `array += ...` and the like."""
+    """Store the `result` of `array += ...` or the like. Only a list may change its length."""
     if array.is_list and isinstance(result, Array) and result.is_list:
         _overwrite(script, array, list(result.items))
     else:
-        store_item(script, array, [slice(None)], result)
+        store_item(script, array, [ALL], result)
 
 
 def call_method(script: Script, owner: Value, name: str, arguments: list[Value], is_result_used: bool) -> Value:
-    """A method of anything but the script's own objects."""
-    if isinstance(owner, Array) and not owner.spoiled:
+    """Return the result of `owner.name(arguments)`, for a method that the script does not define."""
+    if is_known_array(owner):
         if name == "append" and len(arguments) == 1:
-            _overwrite(script, owner, [*owner.items, *arguments])
+            _overwrite(script, owner, owner.items + arguments)
             return None
-        if name == "extend" and len(arguments) == 1 and isinstance(more := arguments[0], Array) and not more.spoiled:
-            script.spend(len(more.items))
-            _overwrite(script, owner, [*owner.items, *more.items])
+        if name == "extend" and len(arguments) == 1 and is_known_array(more := arguments[0]):
+            script.count_work(len(more.items))
+            _overwrite(script, owner, owner.items + more.items)
             return None
-        if name == "copy" and owner.is_list:
+        if name == "copy" and owner.is_list:  # A list's copy is shallow.
             return Array(list(owner.items), is_list=True)
         if name in ("copy", "tolist"):
             return copy_of(script, owner, is_list=name == "tolist")
-    if name in CHANGING_METHODS and isinstance(owner, Array | Unknown | Pose):
-        item = any_item(script, owner, f"the result of `{name}`")
-        script.spoil_list(owner, script.unknown(f"what `{name}` does to the list"))
-        return item
-    if name in _VIEWING_METHODS:
+    if name in _CHANGING_METHODS and isinstance(owner, Array | Unknown | Pose):
+        result = any_item(script, owner, f"the result of `{name}`")  # `pop` returns an item.
+        invalidate_list(script, owner, script.unknown(f"what `{name}` does to the list"))
+        return result
+    if name in _ALIASING_METHODS:
         return script.unknown(f"the result of `{name}`", may_refer_to=[owner])
-    # The other methods of an array only read it.
-    return call_unknown(script, name, [owner, *arguments] if has_links(owner) else arguments, is_result_used)
+    # The other methods of an array only read it, but those of a link or a robot might change it.
+    at_risk = [owner, *arguments] if has_links(owner) else arguments
+    return call_unknown(script, name, at_risk, is_result_used)
 
 
-def arithmetic(script: Script, sign: str, left: Value, right: Value) -> Value:
-    """`sign` is one of + - * / ^ @."""
-    lists = [side for side in (left, right) if isinstance(side, Array) and side.is_list and not side.spoiled]
-    if sign == "+" and len(lists) == 2:
-        script.spend(len(left.items) + len(right.items))
+# Arithmetic
+
+
+def _is_known_list(value: Value) -> bool:
+    return is_known_array(value) and value.is_list
+
+
+def _repeated_list(left: Value, right: Value) -> Array | None:
+    """Return `[0] * 6` or `6 * [0]`, or None if the product is not such a repetition."""
+    for items, factor in ((left, right), (right, left)):
+        count = whole_number(factor)
+        if _is_known_list(items) and count is not None and count * len(items.items) < _LONGEST_REPETITION:
+            return Array(items.items * count, is_list=True)
+    return None
+
+
+def _is_links(value: Value) -> bool:
+    return isinstance(value, ToolboxLink | ToolboxRobot) or (isinstance(value, Array) and has_links(value))
+
+
+def _product_of_poses(sign: str, left: Value, right: Value) -> Pose | None:
+    """Return `left @ right` for any two poses, or `left * right` for two SE3. Otherwise return None."""
+    if not isinstance(left, Pose) and not isinstance(right, Pose):
+        return None
+    left, right = as_pose(left), as_pose(right)
+    if not isinstance(left, Pose) or not isinstance(right, Pose):
+        return None
+    is_elementwise = sign == "*" and (left.is_array or right.is_array)
+    return None if is_elementwise else compose(left, right)
+
+
+def binary_operation(script: Script, sign: str, left: Value, right: Value) -> Value:
+    """Return `left sign right`, where `sign` is one of + - * / ^ @."""
+    if sign == "+" and _is_known_list(left) and _is_known_list(right):
+        script.count_work(len(left.items) + len(right.items))
         return Array(left.items + right.items, is_list=True)
-    counts = [count for side in (left, right) if (count := whole_number(side)) is not None]
-    if sign == "*" and lists and counts and counts[0] * len(lists[0].items) < MAX_VALUES // 100:
-        return Array(lists[0].items * counts[0], is_list=True)
-    if any(isinstance(side, Link | Arm) or (isinstance(side, Array) and has_links(side)) for side in (left, right)):
-        return add_unreadable_arm(script, "a sum of links", [left, right])
-    if sign in "*@" and any(isinstance(side, Pose) for side in (left, right)):
-        one, other = as_pose(left), as_pose(right)
-        # Between plain arrays, * works on the elements.
-        if isinstance(one, Pose) and isinstance(other, Pose) and (sign == "@" or not (one.is_array or other.is_array)):
-            return compose(one, other)
+    if sign == "*" and (repeated := _repeated_list(left, right)):
+        return repeated
+    if _is_links(left) or _is_links(right):
+        return add_unreadable_robot(script, "a sum of links", [left, right])
+    if sign in ("*", "@") and (pose := _product_of_poses(sign, left, right)):
+        return pose
+    # A list takes part in elementwise arithmetic only beside a numpy array.
+    has_list = _is_known_list(left) or _is_known_list(right)
     has_numpy = any(isinstance(side, Array) and not side.is_list for side in (left, right))
-    if sign == "@" or (lists and not has_numpy):
+    if sign == "@" or (has_list and not has_numpy):
         return script.unknown("this arithmetic", [left, right])
     return script.elementwise(lambda one, other: combine(sign, one, other, script.line), left, right)

@@ -1,18 +1,34 @@
-"""Calls of functions that the script does not define: the Toolbox's, numpy's, Python's own, and unknown ones."""
+"""Follow calls of functions that a Python script does not define: the Toolbox's, numpy's, built-in and unknown ones.
+
+A function is recognised by the last part of its name, so `np.array` and a bare `array` are the same.
+"""
 
 import re
 
 from ....formats.remarks import Doubt
 from ..arithmetic import CONSTANTS, FUNCTIONS, ONE, ZERO, apply_function, number
-from ..harmless import call_unknown
-from ..poses import make_pose
-from ..script import ARM_PROPERTIES, LINK_PROPERTIES, Scope, Script
-from ..toolbox import ROBOT_CLASSES, add_arm, add_link, has_links
-from ..values import LARGEST_TABLE, Arm, Array, Link, Number, Pose, Value, whole_number
+from ..changes import doubt_all_variables, invalidate_attribute, invalidate_elements
+from ..poses import pose_from_call
+from ..script import Scope, Script
+from ..toolbox import ROBOT_CLASSES, add_link, add_robot, unreadable_link
+from ..unknown_calls import call_unknown
+from ..values import (
+    KINEMATIC_PROPERTIES,
+    LARGEST_TABLE,
+    Array,
+    Number,
+    Pose,
+    ToolboxLink,
+    ToolboxRobot,
+    Value,
+    has_links,
+    is_known_array,
+    whole_number,
+)
 from .arrays import copy_of
-from .objects import CHANGES_IN_PLACE, KNOWN_MODULES, Imported
+from .objects import KNOWN_MODULES, UNPACKED, Imported, type_name
 
-# Each class, with the order of its arguments.
+# The Toolbox's link classes, each with its positional parameters in order.
 _REVOLUTE = ("d", "a", "alpha", "offset", "qlim", "flip")
 _PRISMATIC = ("theta", "a", "alpha", "offset", "qlim", "flip")
 LINK_CLASSES = {
@@ -22,81 +38,129 @@ LINK_CLASSES = {
     "PrismaticDH": _PRISMATIC,
     "PrismaticMDH": _PRISMATIC,
 }
+# These are valid too, but are not DH parameters.
 _OTHER_LINK_ARGUMENTS = {"m", "r", "I", "Jm", "B", "Tc", "G", "name", "joint_name", "mesh", "geometry", "collision"}
 _OTHER_LINK_ARGUMENTS |= {"qdlim", "tlim", "jindex", "parent"}
+
+# These return a copy of their argument, with the same numbers.
 _COPYING = ("array", "matrix", "Matrix", "float", "double", "float64", "float32", "deepcopy", "sympify", "S")
-# Their results hold the very objects that they are given.
-_PASSING_ON = {"zip", "enumerate", "reversed", "sorted", "iter", "next", "filter", "map", "list", "tuple", "dict"}
-_PASSING_ON |= {"copy", "getattr", "vars", "reshape", "ravel", "transpose", "squeeze", "nditer", "asarray"}
-_SETS_ANY_VARIABLE = ("exec", "eval", "globals", "locals")
-# The key, among named arguments, of what a `*` or a `**` brings.
-UNPACKED = "*"
+# The results of these hold the very objects that they are given, so a change through a result changes those.
+_ALIASING = {"zip", "enumerate", "reversed", "sorted", "iter", "next", "filter", "map", "list", "tuple", "dict"}
+_ALIASING |= {"copy", "getattr", "vars", "reshape", "ravel", "transpose", "squeeze", "nditer", "asarray"}
+# These functions of the `KNOWN_MODULES` change their first argument.
+_CHANGING_IN_PLACE = ("copyto", "put", "place", "putmask", "fill_diagonal", "put_along_axis", "shuffle", "at")
+_SETTING_ANY_VARIABLE = ("exec", "eval", "globals", "locals")
+_MAKING_SYMBOLS = ("symbols", "Symbol", "symbol", "dynamicsymbols")
+# To SymPy, `q1:4` means q1, q2 and q3.
+_RANGE_OF_SYMBOLS = re.compile(r"(?P<stem>[A-Za-z_]+)(?P<start>\d):(?P<stop>\d)")
+_SYMBOL_NAME = re.compile(r"[A-Za-z]\w*", re.ASCII)
 
 
-def make_link(script: Script, scope: Scope, name: str, arguments: list[Value], named: dict[str, Value]) -> Link:
-    order = LINK_CLASSES[name]
-    given = {**dict(zip(order, arguments)), **named}
-    fixed = {"sigma": number(name.startswith("Prismatic")), "mdh": number(name.endswith("MDH"))}
-    link = add_link(script, scope, {**fixed, **given})
-    if UNPACKED in named or len(arguments) > len(order):
-        link.properties["a"] = script.unknown("a link with * or ** among its arguments")
-    for word in named.keys() - {*order, *_OTHER_LINK_ARGUMENTS, UNPACKED}:
+def make_link(script: Script, scope: Scope, name: str, arguments: list[Value], named: dict[str, Value]) -> ToolboxLink:
+    """Follow a call of one of the `LINK_CLASSES`."""
+    parameters = LINK_CLASSES[name]
+    implied_by_class = {"sigma": number(name.startswith("Prismatic")), "mdh": number(name.endswith("MDH"))}
+    link = add_link(script, scope, {**implied_by_class, **dict(zip(parameters, arguments)), **named})
+    if UNPACKED in named or len(arguments) > len(parameters):
+        link.properties.update(unreadable_link(script.unknown("a link with * or ** among its arguments")))
+    for word in named.keys() - {*parameters, *_OTHER_LINK_ARGUMENTS, UNPACKED}:
         link.doubts.add(Doubt(script.line, f"the Toolbox's {name} has no argument `{word}`"))
     return link
 
 
-def make_arm(script: Script, scope: Scope, arguments: list[Value], named: dict[str, Value]) -> Arm:
+def make_robot(script: Script, scope: Scope, arguments: list[Value], named: dict[str, Value]) -> ToolboxRobot:
+    """Follow `DHRobot(links, name=..., base=..., tool=...)`."""
     links = arguments[0] if arguments else named.get("links")
     if UNPACKED in named:
         links = script.unknown("a robot with * or ** among its arguments", may_refer_to=[links])
-    return add_arm(script, scope, links, {name: named.get(name) for name in ("name", "base", "tool")})
+    return add_robot(script, scope, links, {name: named.get(name) for name in ("name", "base", "tool")})
 
 
 def _symbols(text: str) -> Value:
-    """`symbols("q1 q2")` or `symbols("q1:4")`. None for any other form."""
+    """Follow `symbols("q1 q2")` or `symbols("q1:4")`. Return None for any other form."""
     names = []
     for word in re.findall(r"[^\s,]+", text):
-        if numbered := re.fullmatch(r"([A-Za-z_]+)(\d):(\d)", word):
-            names += [f"{numbered[1]}{count}" for count in range(int(numbered[2]), int(numbered[3]))]
+        if span := _RANGE_OF_SYMBOLS.fullmatch(word):
+            names += [f"{span['stem']}{index}" for index in range(int(span["start"]), int(span["stop"]))]
         else:
             names.append(word)
-    if not names or not all(re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) for name in names):
+    if not names or not all(map(_SYMBOL_NAME.fullmatch, names)):
         return None
-    return Number(names[0]) if len(names) == 1 else Array(list(map(Number, names)), is_list=True)
+    symbols = [Number(name) for name in names]
+    return symbols[0] if len(symbols) == 1 else Array(list(symbols), is_list=True)
 
 
-def _filled(shape: Value, item: Number) -> Value:
-    """`zeros(6)` or `zeros((6, 4))`. None for any other shape."""
-    sizes = [whole_number(size) or 0 for size in (shape.items if isinstance(shape, Array) else [shape])]
-    if len(sizes) == 1 and 0 < sizes[0] < LARGEST_TABLE:
-        return Array([item] * sizes[0])
-    if len(sizes) == 2 and 0 < sizes[0] * sizes[1] < LARGEST_TABLE:
-        return Array([Array([item] * sizes[1]) for _ in range(sizes[0])])
+def _filled(shape: Value, element: Number) -> Value:
+    """Follow `zeros(6)` or `zeros((6, 4))`. Return None for any other shape."""
+    dimensions = shape.items if isinstance(shape, Array) else [shape]
+    match [whole_number(size) or 0 for size in dimensions]:
+        case [length] if 0 < length < LARGEST_TABLE:
+            return Array([element] * length)
+        case [height, width] if 0 < height * width < LARGEST_TABLE:
+            return Array([Array([element] * width) for _ in range(height)])
     return None
 
 
-def _followed_call(script: Script, name: str, arguments: list[Value], named: dict[str, Value]) -> Value:
-    """The result of a function that only computes. None if the call is not one that is followed."""
-    first = arguments[0] if arguments else None
-    is_whole_type = getattr(named.get("dtype"), "text", getattr(named.get("dtype"), "name", "")).startswith("int")
+def _converted(script: Script, name: str, value: Value, dtype: Value) -> Value:
+    """Follow a copy or a change of type, such as `list(x)`, `np.array(x)` or `float(x)`. Otherwise return None."""
+    if not isinstance(value, Array):
+        is_followed = name in _COPYING and not isinstance(value, ToolboxRobot | ToolboxLink | Pose | str)
+        return value if is_followed else None
+    # An integer type would cut off the decimals.
+    if not is_known_array(value) or type_name(dtype).startswith("int"):
+        return None
+    if name in ("list", "tuple"):
+        return Array(list(value.items), is_list=True)
+    if name == "asarray":
+        return copy_of(script, value) if value.is_list else value
+    if name == "deepcopy":
+        # `copy_of` would share the links, where `deepcopy` makes new ones.
+        return None if has_links(value) else copy_of(script, value, is_list=value.is_list)
+    return copy_of(script, value) if name in _COPYING else None
+
+
+def _call_pure_function(script: Script, name: str, arguments: list[Value], named: dict[str, Value]) -> Value:
+    """Return the result of a function that has no side effects, or None if the call is not one that is followed."""
     if name in FUNCTIONS and not named:
         return script.elementwise(lambda *items: apply_function(name, list(items), script.line), *arguments)
     if name == "pi" and not arguments:
         return CONSTANTS["pi"]
-    if name in ("symbols", "Symbol", "symbol", "dynamicsymbols") and isinstance(first, str):
-        return _symbols(first)
-    if name in ("zeros", "ones") and len(arguments) == 1:
-        return _filled(first, ZERO if name == "zeros" else ONE)
-    if len(arguments) == 1 and isinstance(first, Array) and not first.spoiled and not is_whole_type:
-        if name in ("list", "tuple"):
-            return Array(list(first.items), is_list=True)
-        if name == "asarray" and not first.is_list:
-            return first
-        if name in (*_COPYING, "asarray") and not (name == "deepcopy" and has_links(first)):
-            return copy_of(script, first, is_list=name == "deepcopy" and first.is_list)
-    if name in _COPYING and len(arguments) == 1 and not isinstance(first, Array | Arm | Link | Pose | str):
-        return first
-    return make_pose(name, arguments, named, script.line)
+    if name in _MAKING_SYMBOLS and arguments and isinstance(arguments[0], str):
+        return _symbols(arguments[0])
+    if len(arguments) == 1:
+        if name in ("zeros", "ones"):
+            return _filled(arguments[0], ZERO if name == "zeros" else ONE)
+        if (converted := _converted(script, name, arguments[0], named.get("dtype"))) is not None:
+            return converted
+    return pose_from_call(name, arguments, named, script.line)
+
+
+def _call_unfollowed(
+    script: Script,
+    scope: Scope,
+    callee: Imported,
+    arguments: list[Value],
+    named: dict[str, Value],
+    is_result_used: bool,
+) -> Value:
+    """Account for the side effects that a call may have, and return its unknown result."""
+    name, all_arguments = callee.name, [*arguments, *named.values()]
+    if name in _ALIASING:
+        return script.unknown(f"the result of `{name}`", may_refer_to=all_arguments)
+    if name in ("setattr", "delattr") and len(arguments) > 1:
+        owner, attribute = arguments[:2]
+        possible_attributes = (attribute,) if isinstance(attribute, str) else KINEMATIC_PROPERTIES
+        for possible in possible_attributes:
+            invalidate_attribute(script, owner, possible, script.unknown(f"what `{name}` sets"))
+    elif name in _SETTING_ANY_VARIABLE and not callee.module:
+        doubt_all_variables(script, scope, name)
+    elif callee.module not in KNOWN_MODULES:
+        call_unknown(script, name, all_arguments, is_result_used)
+    elif "out" in named:
+        invalidate_elements(script, named["out"], script.unknown(f"what `{name}` sets"))
+    elif name in _CHANGING_IN_PLACE and arguments:
+        invalidate_elements(script, arguments[0], script.unknown(f"what `{name}` sets"))
+    return script.unknown(f"the result of `{name}`")
 
 
 def call_library(
@@ -107,26 +171,14 @@ def call_library(
     named: dict[str, Value],
     is_result_used: bool,
 ) -> Value:
-    name, every = callee.name, [*arguments, *named.values()]
+    """Return the result of calling an imported or built-in name."""
+    name = callee.name
     if name in LINK_CLASSES:
         return make_link(script, scope, name, arguments, named)
+    # `Robot` is too common a name to be taken for the Toolbox's, unless it is given links.
     is_given_links = bool(arguments) and isinstance(arguments[0], Array) and has_links(arguments[0])
     if name in ROBOT_CLASSES or (name in ("Robot", "ERobot") and is_given_links):
-        return make_arm(script, scope, arguments, named)
-    if UNPACKED not in named and (result := _followed_call(script, name, arguments, named)) is not None:
+        return make_robot(script, scope, arguments, named)
+    if UNPACKED not in named and (result := _call_pure_function(script, name, arguments, named)) is not None:
         return result
-
-    result = script.unknown(f"the result of `{name}`")
-    if name in ("setattr", "delattr") and len(arguments) > 1:
-        attributes = [arguments[1]] if isinstance(arguments[1], str) else [*LINK_PROPERTIES, *ARM_PROPERTIES]
-        for attribute in attributes:
-            script.spoil(arguments[0], attribute, script.unknown(f"what `{name}` sets"))
-    elif name in _SETS_ANY_VARIABLE and not callee.module:
-        script.doubt_all_variables(scope, name)
-    elif name in _PASSING_ON:
-        return script.unknown(result.what, may_refer_to=every)
-    elif callee.module not in KNOWN_MODULES:
-        call_unknown(script, name, every, is_result_used)
-    elif name in CHANGES_IN_PLACE or "out" in named:
-        script.spoil_items(named.get("out", arguments[0] if arguments else None), script.unknown(f"what `{name}` sets"))
-    return result
+    return _call_unfollowed(script, scope, callee, arguments, named, is_result_used)

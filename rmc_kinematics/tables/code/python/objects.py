@@ -1,33 +1,41 @@
-"""What only a Python variable can hold: a function, a class, or a name from another module."""
+"""Define the abstract values that only a Python variable can hold: functions, classes and imported names."""
 
 import ast
 from dataclasses import dataclass, field
 
 from ..script import Scope
-from ..values import Record, Value
+from ..values import Number, Record, Value
 
-# These never change an array or a robot that they are given, but for the few functions of `CHANGES_IN_PLACE`.
+# The functions of these modules do not change their arguments, except for the few that `library.py` lists.
 KNOWN_MODULES = {"numpy", "np", "math", "sympy", "sp", "scipy", "matplotlib", "plt", "mpl_toolkits", "pandas"}
 KNOWN_MODULES |= {"roboticstoolbox", "rtb", "spatialmath", "swift", "copy", "json", "pprint", "tabulate", "time"}
-CHANGES_IN_PLACE = ("copyto", "put", "place", "putmask", "fill_diagonal", "put_along_axis", "shuffle", "at")
+# Among a call's named arguments, this key holds whatever a `*` or a `**` unpacks.
+UNPACKED = "*"
+# The list of a class's ancestors is cut off here, since multiple inheritance can double it on each line.
+_MOST_ANCESTORS = 20
+
+FunctionNode = ast.FunctionDef | ast.AsyncFunctionDef
 
 
 @dataclass(frozen=True)
 class Imported:
-    """`module` is the top-level package, and `name` the last part of the name."""
+    """A name that the script does not define. For `numpy.linalg.inv`, `module` is "numpy" and `name` is "inv".
+
+    `module` is empty for a built-in function, or for one that a `from ... import *` may have brought in.
+    """
 
     module: str
     name: str
 
 
 @dataclass(eq=False)
-class Function:
-    """One of the script's own, with the values of its defaults. A method has the class that defines it."""
+class PythonFunction:
+    """A function that the script defines in `scope`, with the values of its defaults. A method has `of_class`."""
 
-    node: ast.FunctionDef | ast.AsyncFunctionDef
+    node: FunctionNode
     scope: Scope
     defaults: dict[str, Value]
-    of_class: "Class | None" = None
+    of_class: "PythonClass | None" = None
     was_followed: bool = False
 
     def has_decorator(self, name: str) -> bool:
@@ -35,27 +43,50 @@ class Function:
 
 
 @dataclass(eq=False)
-class Class:
-    """One of the script's own. `instances` are the objects that were made of it, or of a class derived from it."""
+class PythonClass:
+    """A class that the script defines. `instances` are the objects of it, or of a class derived from it."""
 
     name: str
     scope: Scope
     bases: list[Value]
     instances: list[Record] = field(default_factory=list)
 
-    def lineage(self) -> list["Class"]:
-        """Itself, and those of its ancestors that the script defines."""
-        return [self, *(ancestor for base in self.bases if isinstance(base, Class) for ancestor in base.lineage())][:20]
+    def lineage(self) -> list["PythonClass"]:
+        """Return this class, and then depth first those of its ancestors that the script defines."""
+        classes = [self]
+        for base in self.bases:
+            if isinstance(base, PythonClass):
+                classes += base.lineage()
+        return classes[:_MOST_ANCESTORS]
 
     def member(self, name: str, inherited_only: bool = False) -> Value:
+        """Return a method or a class variable, or None if the script defines none of that name."""
         owners = self.lineage()[1:] if inherited_only else self.lineage()
-        return next((owner.scope.variables[name] for owner in owners if name in owner.scope.variables), None)
+        for owner in owners:
+            if name in owner.scope.variables:
+                return owner.scope.variables[name]
+        return None
 
 
 @dataclass(frozen=True, eq=False)
-class Method:
-    """`owner.name`, for a name that is not a known field. `function` is the script's own method, if it is one."""
+class BoundMethod:
+    """The `owner.name` of a method call. It has a `function` if the script defines that method."""
 
     owner: Value
     name: str
-    function: Function | None = None
+    function: PythonFunction | None = None
+
+
+def positional_parameters(node: FunctionNode) -> list[str]:
+    return [parameter.arg for parameter in (*node.args.posonlyargs, *node.args.args)]
+
+
+def keyword_only_parameters(node: FunctionNode) -> list[str]:
+    return [parameter.arg for parameter in node.args.kwonlyargs]
+
+
+def type_name(value: Value) -> str:
+    """Return the name of a type or a base class, whether it was imported, defined, or left undefined as a symbol."""
+    if isinstance(value, Number):
+        return value.text
+    return getattr(value, "name", "")

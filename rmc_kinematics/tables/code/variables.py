@@ -1,0 +1,114 @@
+"""Assign a value to a variable or to a record's field, in either language."""
+
+import re
+from dataclasses import replace
+
+from ...errors import KinematicsError
+from ...formats.notation.expression import parse
+from ...formats.notation.units import UNIT_WORDS
+from ...formats.remarks import Doubt
+from ...formats.symbols import Definition
+from .changes import IF_ITS_FUNCTION_IS_CALLED, add_doubt, invalidate_attribute
+from .script import Scope, Script
+from .values import Array, Matrix, Number, Record, ToolboxRobot, Unknown, Value, reachable
+
+# In a table's cell, `q2`, `theta_i` and `var` mean a joint variable, and `na` means that the cell is empty.
+_RESERVED_IN_CELLS = re.compile(r"(?i)(?:q|th|theta|teta)_?(?:\d*|i)|var|variable|na|_.*")
+
+
+def _can_name_a_symbol(name: str) -> bool:
+    """Return whether the table reader would take this name in a cell for a plain symbol."""
+    if name.lower() in UNIT_WORDS or _RESERVED_IN_CELLS.fullmatch(name):
+        return False
+    try:
+        return parse(name).kind == "symbol"
+    except KinematicsError:
+        return False
+
+
+def _is_a_named_constant(script: Script, name: str, value: Value) -> bool:
+    """Return whether `name = value` defines a dimension of the robot, as `L1 = 0.2` does if L1 is assigned once."""
+    if not isinstance(value, Number) or script.assignment_counts[name] > 1:
+        return False
+    # A symbol would hide that an angle is in radians, or that it depends on a joint.
+    if value.pi_power or value.joint:
+        return False
+    # `mdh = 1` is a switch, but `L1 = 1` is a length.
+    is_a_flag = value.text in ("0", "1") and not re.search(r"\d", name)
+    return not is_a_flag and value.text != name and _can_name_a_symbol(name)
+
+
+def _as_symbol(script: Script, name: str, value: Number) -> Number:
+    """Define `name` as a symbol, which the option `values` can change and formulas show, and return it by that name."""
+    try:
+        definition = Definition(name, parse(value.text), script.line)
+    except KinematicsError:
+        return value
+    first_definition = script.definitions.setdefault(name, definition)
+    if first_definition.expression != definition.expression:
+        # This is a function's argument, which had another value in an earlier call.
+        return value
+    return replace(value, text=name)
+
+
+def _possible_robots(value: Value) -> list[ToolboxRobot]:
+    """Return the robots that a value is or may be."""
+    if isinstance(value, Unknown):
+        return [robot for part in value.may_refer_to for robot in _possible_robots(part)]
+    return [value] if isinstance(value, ToolboxRobot) else []
+
+
+def _note_replaced_robots(script: Script, name: str, old: Value, new: Value) -> None:
+    """Keep a robot from passing for the script's result once its variable is given something that is not known."""
+    old_robots = _possible_robots(old)
+    may_be_another_robot = any(robot not in old_robots for robot in _possible_robots(new))
+    for robot in old_robots:
+        if isinstance(new, Unknown) and may_be_another_robot:
+            # `if long: robot = DHRobot(...)`
+            invalidate_attribute(script, robot, "links", script.unknown(new.what))
+        elif isinstance(new, ToolboxRobot) and isinstance(new.properties["links"], Unknown):
+            # `robot = DHRobot(read_links())`
+            invalidate_attribute(script, robot, "links", new.properties["links"])
+        elif isinstance(new, Unknown) and not new.may_refer_to and robot is old:
+            # `robot = load()`
+            robot.doubts.add(Doubt(script.line, f"`{name}` gets a value here that only running the file would show"))
+
+
+def bind(script: Script, scope: Scope, name: str, value: Value) -> None:
+    """Give a variable its value."""
+    old = scope.variables.get(name)
+    _note_replaced_robots(script, name, old, value)
+    if isinstance(value, Unknown):
+        if isinstance(old, Array | Matrix):
+            value = replace(value, replaces=old)
+        elif isinstance(old, Unknown):
+            value = replace(value, replaces=old.replaces)
+    elif _is_a_named_constant(script, name, value):
+        value = _as_symbol(script, name, value)
+    scope.variables[name] = value
+    scope.lines[name] = script.line
+
+
+def set_field(script: Script, record: Record, name: str, value: Value) -> None:
+    """Give a record's field its value."""
+    old = record.fields.get(name)
+    if script.predates_uncalled_function(record) and name in record.fields:
+        # This method may never be called, so the old value may be the real one. It is kept in a scope of its own,
+        # where the search for tables still finds it.
+        archive = script.new_scope()
+        archive.variables[name] = old
+        archive.lines[name] = record.lines.get(name, script.line)
+        # A second robot makes the user choose between the two, so it needs no warning.
+        if not any(isinstance(part, ToolboxRobot) for part in reachable(value)):
+            add_doubt(old, Doubt(script.line, IF_ITS_FUNCTION_IS_CALLED))
+    elif script.predates_block(record):
+        value = script.either(old, value)
+    _note_replaced_robots(script, name, old, value)
+    record.fields[name] = value
+    record.lines[name] = script.line
+
+
+def forget_loop_variables(script: Script, scope: Scope, assigned_in_loop: set[str]) -> None:
+    """Make the variables that a loop assigns unknown from its start, since a later pass sees their new values."""
+    for name in assigned_in_loop & scope.variables.keys():
+        scope.variables[name] = script.either(scope.variables[name], None)
