@@ -212,6 +212,7 @@ def test_an_option_that_link_m_rejects_is_refused(write):
     ("name", "text"),
     [
         ("a.m", "q1 = 0.7; q2 = pi/2;\ndh = [0.1 0 0.4 q1; 0.3 0 0 q2+1];"),
+        ("a.m", "theta1 = 0; theta2 = Inf;\ndh = [0.1 0 0.4 theta1; 0.3 0 0 theta2+1];"),
         ("a.m", "q = [0.7 1.1];\ndh = [0.1 0 0.4 q(1); 0.3 0 0 q(2)+1];"),
         ("a.py", "theta1, theta2 = np.radians([40, 25])\ndh = [[0.1, 0, 0.4, theta1], [0.3, 0, 0, theta2 + 1]]"),
         ("a.py", "def fk(q):\n    dh = [[0.1, 0, 0.4, q[0]], [0.3, 0, 0, q[1] + 1]]\nfk([0.7, 1.1])"),

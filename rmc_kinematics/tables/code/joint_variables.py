@@ -36,7 +36,7 @@ def may_be_a_thickness(variable: str) -> bool:
 
 def may_be_an_offset(variable: str, value: float) -> bool:
     """Return whether `theta2 = value` may be meant as an offset: a multiple of 90°, other than 0. A `q2` never is."""
-    if _is_called_q(variable) or abs(value) <= _ROUNDED_WITHIN:
+    if _is_called_q(variable) or abs(value) <= _ROUNDED_WITHIN or math.isinf(value):
         return False
     return any(abs(math.remainder(value, right_angle)) < _ROUNDED_WITHIN for right_angle in (math.pi / 2.0, 90.0))
 
