@@ -173,15 +173,21 @@ FILES = {
 }
 
 
+# These give the search the same quaternions or matrices as "plain" or "matrix", so it would only be repeated.
+ONLY_SPELT_DIFFERENTLY = ("ros", "titles and notes", "markdown", "matrix by columns", "matrix with no header")
+
+
 @pytest.mark.parametrize("name", FILES)
-def test_files_as_people_have_them(name, rmc, write):
+def test_files_as_people_have_them(name, rmc, write, request):
+    if name in ONLY_SPELT_DIFFERENTLY:
+        request.getfixturevalue("no_slip_search")
     text, words = FILES[name]
     report = json.loads(rmc("calibrate", "ur5e", write("a.csv", text), "--json", "--fit", "frames"))
     check_is_read_rightly(report)
     assert words in report["message"]
 
 
-def test_every_euler_code_is_found(rmc, write):
+def test_every_euler_code_is_found(rmc, write, no_slip_search):
     for order in ("XZY", "yxz", "zxy", "ZXZ", "yzy", "XYX"):
         path = write("a.csv", text_of(f"{NUMBERED},x,y,z,alpha,beta,gamma", Q, XYZ, euler(order)).encode("utf-16"))
         report = json.loads(rmc("calibrate", "ur5e", path, "--json", "--fit", "frames"))
@@ -277,7 +283,8 @@ def real_arm(rng):
 
 
 def calibrated(robot, output, real, rmc, write, rng):
-    q = real.configurations(rng, 30)
+    # With more than 30 configurations, a cross-validation has five folds and not ten.
+    q = real.configurations(rng, 31)
     path = write("a.csv", pose_text(q, with_noise(real.poses(q), rng, 1e-5, 1e-5)))
     report = json.loads(rmc("calibrate", robot, path, "-o", output, "--json"))
     result, q = rk.load_robot(output), real.configurations(rng, 20)

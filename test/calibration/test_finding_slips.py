@@ -184,7 +184,8 @@ def test_samples_that_nothing_fits_are_refused(rng):
 
 
 def test_arrays_in_other_units_are_refused_with_those_units(rng):
-    arm = ARMS["hobby"]
+    # Every slip is tried before the units are, so a short arm keeps this quick.
+    arm = replace(ARMS["hobby"], types="RRR", rows=ARMS["hobby"].rows[:3])
     q = arm.configurations(rng, 10)
     with refused("joints in deg", "positions in mm", "radians and metres"):
         rk.calibrate(arm.robot(), np.degrees(q), positions=1000 * arm.poses(q)[:, :3, 3])

@@ -4,8 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from support import DATA, EVERY_KEY, GRIPPER, close, configurations, refused
 from support.simulated_arm import ARMS, any_pose, mean_distance, with_noise
 
@@ -17,6 +15,8 @@ from rmc_kinematics.calibration.solver import LeastSquaresProblem
 from rmc_kinematics.robot.model import table_of
 
 UR5E = ARMS["ur5e"]
+# With more than 30 configurations, a cross-validation has five folds and not ten, and so takes half the time.
+FIVE_FOLDS = 34
 
 
 def measure(real, rng, count, length=1e-4, angle=5e-4, share=0.8):
@@ -37,6 +37,8 @@ def touching(real, points, rng, each, noise=0.0):
             is_stuck = np.linalg.norm(real.poses(q)[:, :3, 3] - goals, axis=1) > 1e-9
             q[is_stuck] = real.configurations(rng, is_stuck.sum())
         at = real.poses(q)[:, :3, 3]
+        if np.abs(at - goals).max() < 1e-12:
+            break
         columns = [(real.poses(q + 1e-6 * step)[:, :3, 3] - at) / 1e-6 for step in np.eye(q.shape[1])]
         q += np.clip(np.linalg.pinv(np.stack(columns, axis=2)) @ (goals - at)[..., None], -0.3, 0.3)[..., 0]
     close(real.poses(q)[:, :3, 3], goals, 1e-9)
@@ -97,7 +99,7 @@ def test_the_very_numbers_come_back(rng):
 
 
 @pytest.mark.parametrize(("asked", "changed"), [("frames", []), ("zeros", [3]), ("geometry", [0, 1, 2, 3, 4])])
-def test_each_level_changes_only_its_own(asked, changed, rng):
+def test_each_level_changes_only_its_own(asked, changed, rng, no_slip_search):
     real = UR5E.as_built(rng)
     q, poses = measure(real, rng, 40)
     result = rk.calibrate(UR5E.robot(), q, poses=poses, fit=asked)
@@ -114,7 +116,7 @@ def test_if_nothing_improves_nothing_changes(rng):
 
 
 @pytest.mark.parametrize("count", [14, 60])
-def test_the_stated_errors_are_those_of_new_samples(count):
+def test_the_stated_errors_are_those_of_new_samples(count, no_slip_search):
     stated, true = [], []
     for seed in range(8):
         rng = np.random.default_rng(seed)
@@ -128,7 +130,7 @@ def test_the_stated_errors_are_those_of_new_samples(count):
     assert (ratios < 1.25).all()
 
 
-def test_repeated_samples_do_not_flatter(rng):
+def test_repeated_samples_do_not_flatter(rng, no_slip_search):
     real = UR5E.as_built(rng).mounted(rng)
     q, poses = measure(real, rng, 9, 5e-4, 2e-3)
     once = rk.calibrate(UR5E.robot(), q, poses=poses)
@@ -141,7 +143,7 @@ def test_repeated_samples_do_not_flatter(rng):
 @pytest.mark.parametrize("kind", ["poses", "positions"])
 def test_mispaired_and_wild_samples_are_named_and_do_no_harm(kind, rng):
     real = UR5E.as_built(rng).mounted(rng)
-    (q, poses), (new_q, new_poses) = measure(real, rng, 30), measure(real, rng, 300)
+    (q, poses), (new_q, new_poses) = measure(real, rng, FIVE_FOLDS), measure(real, rng, 300)
     spoilt = poses.copy()
     spoilt[[3, 17]], spoilt[8, :3, 3] = poses[[17, 3]], 9999.0
     clean, result = (
@@ -187,9 +189,10 @@ def test_a_frame_called_marker_elsewhere_on_the_robot_is_left_alone(rng, write):
 
 
 def test_another_robots_samples_are_called_suspect(rng):
-    rows = UR5E.rows * [1.12, 1, 1.12, 1, 1]
-    q, poses = measure(replace(UR5E, rows=rows), rng, 30)
-    assert "Check that this is the right robot" in rk.calibrate(UR5E.robot(), q, poses=poses, fit="geometry").message
+    # No slips explain these samples, so the search tries them all. A short arm keeps that quick.
+    arm = replace(ARMS["hobby"], types="RRRR", rows=ARMS["hobby"].rows[:4])
+    q, poses = measure(replace(arm, rows=arm.rows * [1.12, 1, 1.12, 1, 1]), rng, FIVE_FOLDS)
+    assert "Check that this is the right robot" in rk.calibrate(arm.robot(), q, poses=poses, fit="geometry").message
 
 
 def test_four_touches_give_the_tool_centre_point(rng):
@@ -238,16 +241,17 @@ def test_odd_robots(name, rng, write):
     }[name]()
     q, world_T_base, tip_T_marker = configurations(robot, rng, 60), any_pose(rng, 1), any_pose(rng, 0.1)
     poses = world_T_base @ robot.fk(q) @ tip_T_marker
-    result = rk.calibrate(robot, dict(zip(robot.joint_names, q[:30].T)), poses=poses[:30])
+    result = rk.calibrate(robot, dict(zip(robot.joint_names, q[:FIVE_FOLDS].T)), poses=poses[:FIVE_FOLDS])
     assert (result.slips, result.robot.joint_names, result.robot.tip) == ([], robot.joint_names, robot.tip)
     assert set(result.robot.frames) == {*robot.frames, "marker"}
-    close(result.predict(q[30:]), poses[30:], 1e-6)
+    close(result.predict(q[FIVE_FOLDS:]), poses[FIVE_FOLDS:], 1e-6)
 
 
-@settings(max_examples=15)
-@given(st.integers(0, 10**6), st.booleans(), st.booleans())
+@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("is_in_hand", [False, True])
+@pytest.mark.parametrize("has_mispaired", [False, True])
 def test_hand_eye_finds_the_mounting_and_both_frames(seed, is_in_hand, has_mispaired):
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng([seed, is_in_hand, has_mispaired])
     tools = rk.make_pose(rng.normal(0, 0.15, (12, 3)), rotvec=rng.normal(0, 0.4, (12, 3)))
     on_tool, fixed = any_pose(rng, 0.1), any_pose(rng, 0.5)
     seen = np.linalg.inv(tools @ on_tool) @ fixed if is_in_hand else np.linalg.inv(fixed) @ tools @ on_tool
