@@ -20,7 +20,7 @@ _MAX_SHOWN_HEADING = 40
 
 
 @dataclass(frozen=True)
-class ColumnLayout:
+class SampleLayout:
     """A heading for each column, and the column of each joint that is needed, by the joint's name.
 
     If the file has no header, the headings are the columns' numbers, and `unnamed_pose` has the columns after the
@@ -39,7 +39,7 @@ class ColumnLayout:
         return [text[:_MAX_SHOWN_HEADING] for text in texts if text]
 
 
-def _layout_from_header(cells: Sequence[str], robot: Robot, frame: str, needed: Sequence[str]) -> ColumnLayout:
+def _layout_from_header(cells: Sequence[str], robot: Robot, frame: str, needed: Sequence[str]) -> SampleLayout:
     """Find the joints by their names, or else by their numbers. If neither way finds all, those with names are kept."""
     headings = [read_heading(cell) for cell in cells]
     by_name = joint_columns_by_name(headings, robot.joint_names)
@@ -48,11 +48,11 @@ def _layout_from_header(cells: Sequence[str], robot: Robot, frame: str, needed: 
         if by_number.keys() >= set(needed):
             columns = {name: by_number[name] for name in needed}
             pairs = listed(f"{headings[column].text} is {name}" for name, column in columns.items())
-            return ColumnLayout(headings, columns, has_header=True, notes=[f"By their numbers, {pairs}."])
-    return ColumnLayout(headings, {name: by_name[name] for name in needed if name in by_name}, has_header=True)
+            return SampleLayout(headings, columns, has_header=True, notes=[f"By their numbers, {pairs}."])
+    return SampleLayout(headings, {name: by_name[name] for name in needed if name in by_name}, has_header=True)
 
 
-def _layout_from_width(width: int, robot: Robot, frame: str, needed: Sequence[str], takes_poses: bool) -> ColumnLayout:
+def _layout_from_width(width: int, robot: Robot, frame: str, needed: Sequence[str], takes_poses: bool) -> SampleLayout:
     """With no header, the joints come first, in the robot's order: all of them, or else those that move the frame."""
     chain = driving_joints(robot, frame)
     chain_in_robot_order = [name for name in robot.joint_names if name in chain]
@@ -61,7 +61,7 @@ def _layout_from_width(width: int, robot: Robot, frame: str, needed: Sequence[st
     for pose_size, names in product(pose_sizes, (robot.joint_names, chain_in_robot_order)):
         if len(names) + pose_size == width and set(names) >= set(needed):
             which = "the first columns" if pose_size else "the columns"
-            return ColumnLayout(
+            return SampleLayout(
                 headings,
                 {name: names.index(name) for name in needed},
                 has_header=False,
@@ -74,7 +74,7 @@ def _layout_from_width(width: int, robot: Robot, frame: str, needed: Sequence[st
     )
 
 
-def _with_units_from(layout: ColumnLayout, lines_below_header: Sequence[Sequence[str]]) -> ColumnLayout:
+def _with_units_from(layout: SampleLayout, lines_below_header: Sequence[Sequence[str]]) -> SampleLayout:
     """Take units from the lines between the header and the rows, such as `deg,deg,[mm]`."""
     headings = list(layout.headings)
     for cells in lines_below_header:
@@ -96,7 +96,7 @@ def _may_be_header(cells: Sequence[str], width: int) -> bool:
     return len(cells) >= width - 1 and filled_count > width / 2
 
 
-def _candidate_layouts(sheet: SampleSheet, robot: Robot, frame: str, needed: Sequence[str]) -> list[ColumnLayout]:
+def _candidate_layouts(sheet: SampleSheet, robot: Robot, frame: str, needed: Sequence[str]) -> list[SampleLayout]:
     """Return a layout for each line above the rows that may be the header, from top to bottom."""
     lines = [[read_name(cell, sheet.delimiter) for cell in line.cells] for line in sheet.above[-_MAX_LINES_ABOVE:]]
     layouts = []
@@ -108,7 +108,7 @@ def _candidate_layouts(sheet: SampleSheet, robot: Robot, frame: str, needed: Seq
 
 def find_layout(
     sheet: SampleSheet, robot: Robot, frame: str, needed: Sequence[str], given_header: str | None, takes_poses: bool
-) -> ColumnLayout:
+) -> SampleLayout:
     """Return the columns of the `needed` joints, which are those that move `frame`, or refuse a sheet that lacks one.
 
     The header is the one that the user gave, or else the line above the rows that names most joints. Of equal ones, it

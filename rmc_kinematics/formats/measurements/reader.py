@@ -20,7 +20,7 @@ from ..source import LimitError, SourceError
 from ..splitting import Line
 from .cell_values import POSSIBLE_UNITS, read_numbers
 from .joint_columns import driving_joints
-from .layout import ColumnLayout, find_layout
+from .layout import SampleLayout, find_layout
 from .pose_columns import PoseColumns, measured_columns, point_label_column
 from .rotations import check_rotations, rotation_conversions, split_transforms
 from .sheet import SampleSheet, read_sheet
@@ -88,7 +88,7 @@ def _errors_prefixed_with(path: Path) -> Iterator[None]:
         raise KinematicsError(f"{path}: {error}") from None
 
 
-def _quantities_of_columns(robot: Robot, layout: ColumnLayout, pose: PoseColumns | None) -> dict[int, str | None]:
+def _quantities_of_columns(robot: Robot, layout: SampleLayout, pose: PoseColumns | None) -> dict[int, str | None]:
     """Return the columns to read, each with its quantity: the joints, then the position, then the rotation."""
     is_prismatic = dict(zip(robot.joint_names, prismatic_mask(robot)))
     quantities: dict[int, str | None] = {}
@@ -104,18 +104,18 @@ def _listed_line_numbers(lines: Sequence[Line]) -> str:
     return listed((str(line.number) for line in lines), _MAX_LINES_LISTED)
 
 
-def _unused_column_notes(layout: ColumnLayout, used_columns: Sequence[int]) -> list[str]:
+def _unused_column_notes(layout: SampleLayout, used_columns: Sequence[int]) -> list[str]:
     unused = layout.shown_headings(without=used_columns)
     return [f"Columns not used: {listed(unused, _MAX_NAMES_LISTED)}."] if unused else []
 
 
-def _unread_line_notes(sheet: SampleSheet, layout: ColumnLayout) -> list[str]:
+def _unread_line_notes(sheet: SampleSheet, layout: SampleLayout) -> list[str]:
     """Titles above a header are to be expected. If no header was found, one of the lines above may have been it."""
     unread = sheet.unread if layout.has_header else sheet.above + sheet.unread
     return [f"Lines not read, since they are no samples: {_listed_line_numbers(unread)}."] if unread else []
 
 
-def _find_pose_columns(layout: ColumnLayout, options: SampleOptions) -> tuple[PoseColumns | None, list[str]]:
+def _find_pose_columns(layout: SampleLayout, options: SampleOptions) -> tuple[PoseColumns | None, list[str]]:
     """Return the columns of the measurement that are to be read, if there are any, and notes on the choice."""
     notes: list[str] = []
     if layout.has_header:
