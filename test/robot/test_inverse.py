@@ -2,7 +2,6 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy.spatial.transform import Rotation
 from support import EVERY_KEY, close, configurations, random_poses, refused, robot_text, shift, turn
 
 import rmc_kinematics as rk
@@ -45,7 +44,8 @@ def solve(robot, pose, seed=None, **options):
     assert np.all((result.solutions >= robot.limits[:, 0]) & (result.solutions <= robot.limits[:, 1]))
     reached = robot.fk(result.solutions, options.get("frame"))
     assert np.linalg.norm(reached[:, :3, 3] - pose[:3, 3], axis=1).max() <= 1e-9
-    assert Rotation.from_matrix(reached[:, :3, :3] @ pose[:3, :3].T).magnitude().max() <= 1e-9
+    # Two rotations that are an angle t apart differ by 2 sqrt(2) sin(t / 2) in the Frobenius norm.
+    assert np.linalg.norm(reached[:, :3, :3] - pose[:3, :3], axis=(1, 2)).max() <= np.sqrt(2) * 1e-9
     return result
 
 

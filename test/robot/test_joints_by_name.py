@@ -10,6 +10,7 @@ import rmc_kinematics as rk
 from rmc_kinematics.cli.main import main
 from rmc_kinematics.formats.options import Options
 from rmc_kinematics.load import read_source
+from rmc_kinematics.robot.model import tree_of
 from rmc_kinematics.show.description import slider_description
 
 JOINTS = [
@@ -94,3 +95,11 @@ def test_listings_and_sliders_run_from_base_to_tip(upside_down, write, capsys):
     assert report.index("pan") < report.index("lift") < report.index("elbow")
     sliders = slider_description(read_source(upside_down, Options()))
     assert rk.load_robot(write("sliders.urdf", sliders)).joint_names == ["pan", "lift", "elbow"]
+
+
+def test_the_joints_that_drive_a_frame_come_once_each_in_the_order_of_the_path(write):
+    tree = tree_of(rk.load_robot(write("gripper.urdf", GRIPPER)))
+    assert tree.driving_joints("base") == []
+    assert tree.driving_joints("right_tip") == ["waist", "elbow", "reach", "left"]
+    assert tree.driving_joints("right_tip", relative_to="left_tip") == ["left"]
+    assert tree.driving_joints("upper", relative_to="tool0") == ["reach", "elbow"]
