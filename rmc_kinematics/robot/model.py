@@ -23,7 +23,7 @@ from .dh.table import Table, joints_of_table
 from .ik.question import DEFAULT_ITERATIONS, FULL_POSE, read_positive, read_settings
 from .ik.result import IKResult
 from .joint import Joint
-from .joint_values import JointValues
+from .joint_values import JointValues, joint_array
 from .locking import locked_joints, read_locks
 from .tree import JointError, Tree, check_name
 
@@ -152,8 +152,9 @@ class Robot:
 
     def _joint_array(self, values: JointValues, what: str, frame: str | None) -> Array:
         """Return a caller's values as an array (..., n). `frame` matters only for values by name."""
-        chain = self._chain_to(frame) if isinstance(values, Mapping) else self._tip_chain
-        return chain.joint_array(values, what)
+        if isinstance(values, Mapping):
+            return self._chain_to(frame).joint_array(values, what)
+        return joint_array(values, self._tip_chain.names, what)
 
     def _velocity_array(self, velocities: JointValues, frame: str | None) -> Array:
         return as_finite(self._joint_array(velocities, "velocities", frame), self.neutral.shape, "velocities")
@@ -433,7 +434,5 @@ def ik_method(robot: Robot) -> str:
 
 def without_mimics(robot: Robot) -> Robot:
     """Return the robot with every moving joint independent, for joint states that also measure the mimic joints."""
-    tree = tree_of(robot)
-    if len(tree.drive) == len(tree.independent):
-        return robot
-    return Robot(robot.name, [replace(joint, mimic=None) for joint in tree.joints], tree.roots, robot.tip)
+    tree = robot._tree.without_mimics()
+    return robot if tree is robot._tree else Robot(robot.name, tree.joints, tree.roots, robot.tip)

@@ -1,5 +1,7 @@
 """The last step of IK: make the `IKResult` and its message. On failure, the message says why, and what may help."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ...compute.arrays import Array
@@ -28,8 +30,12 @@ _ROUNDING = 1e-12
 _ALONG_AXIS_COSINE = 0.999
 
 
+@lru_cache(maxsize=64)
 def count_message(count: int, method: str, iterations: int = 0) -> str:
-    """Return words such as "8 solutions in closed form", or for a search "1 solution after 12 iterations"."""
+    """Return words such as "8 solutions in closed form", or for a search "1 solution after 12 iterations".
+
+    They are cached for the sake of the fast route, where formatting them is a measurable share of the time.
+    """
     how = _WORDS_FOR_METHOD.get(method) or f"after {iterations} iterations"
     return f"{count} solutions {how}" if count > 1 else f"{count} solution {how}"
 

@@ -94,7 +94,7 @@ class FrameSolver:
         if checked.ndim != 2:
             raise KinematicsError(f"ik takes one 4x4 pose at a time, not shape {checked.shape}; see ik_batch")
         goal = checked.ravel().tolist()[:GOAL_SIZE]
-        x, y, z = goal[3::4]
+        x, y, z = goal[3], goal[7], goal[11]
         if abs(x) + abs(y) + abs(z) > MAX_VALUE:
             raise KinematicsError(f"the goal is more than {MAX_VALUE:g} m away")
         chain_seed = self.chain_joints(check_configuration(seed, "the seed")).tolist()

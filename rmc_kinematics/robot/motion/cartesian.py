@@ -25,7 +25,7 @@ from .timing import MotionLimits, Timing, between_points, least_stretch, peaks, 
 from .tool_path import ToolPath
 
 MAX_WAYPOINTS = 500
-# No arm reaches this many metres, and a longer line would lose the precision of its distances.
+# A waypoint that is more than this many metres away is refused as a mistake.
 _FURTHEST_WAYPOINT = 1e6
 # Configurations that differ by less than this many radians are the same.
 _SAME_CONFIGURATION = 1e-9

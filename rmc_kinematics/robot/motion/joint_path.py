@@ -87,7 +87,7 @@ class JointPath:
     least_pivot: float
 
 
-class _Choice(Enum):
+class _SolutionRule(Enum):
     """How a pass chooses among the configurations that reach a pose, or nearly do."""
 
     NEAREST_PREDICTION = auto()
@@ -107,15 +107,15 @@ class _Continuation:
         settings: IKSettings,
         coarseness: float,
         most_points: int,
-        choice: _Choice,
+        rule: _SolutionRule,
     ) -> None:
-        self._task, self._path, self._rest, self._settings, self._choice = task, path, rest, settings, choice
-        if choice is _Choice.DAMPED:
+        self._task, self._path, self._rest, self._settings, self._rule = task, path, rest, settings, rule
+        if rule is _SolutionRule.DAMPED:
             self._options = damped_options(task, settings.loose)
         else:
             self._options = task.descent.weighted_by(settings.loose)
         self._most_points = most_points
-        finest_share = _FINEST_STEP_NEAR_REST if choice is _Choice.NEAREST_REST else _FINEST_STEP
+        finest_share = _FINEST_STEP_NEAR_REST if rule is _SolutionRule.NEAREST_REST else _FINEST_STEP
         self._finest_step = task.reach.size * finest_share
         self._longest_joint_step = coarseness * _LONGEST_JOINT_STEP
         self._stops = np.array(path.stops)
@@ -165,7 +165,7 @@ class _Continuation:
         ds = (ahead[:count] - distance)[:, None]
         predicted = self._q[here] + ds * rates
         has_null_space = task.is_redundant or self._is_singular
-        if has_null_space and self._choice is not _Choice.NEAREST_REST:
+        if has_null_space and self._rule is not _SolutionRule.NEAREST_REST:
             predicted += 0.5 * ds**2 * self._null_space_acceleration(here, rates)
         return predicted
 
@@ -206,12 +206,12 @@ class _Continuation:
         ahead = slice(here + 1, here + 1 + len(predicted))
         goals = self._goals[ahead]
         ends = task.descent.run(np.clip(predicted, *bounds), goals, bounds, self._options)
-        if self._choice is _Choice.NEAREST_REST:
+        if self._rule is _SolutionRule.NEAREST_REST:
             nearest_rest = task.null_space_motion.run(ends.q, goals, bounds, self._postures(self._distances[ahead]))
             ends = task.descent.run(nearest_rest, goals, bounds, self._options)
         found = task.evaluate(ends.q, goals)
         is_stuck = ends.least_pivot[0] < _SINGULAR_PIVOT and not found.within(self._settings.exact)[0]
-        if is_stuck and self._choice is _Choice.NEAREST_PREDICTION:
+        if is_stuck and self._rule is _SolutionRule.NEAREST_PREDICTION:
             found = self._restart_near(self._q[here], goals[0]) or found
         return found, ends.least_pivot
 
@@ -223,7 +223,7 @@ class _Continuation:
         """
         loose, blend_angle = self._settings.loose, self._path.blend_angle
         is_on_path = found.within(loose)
-        if self._choice is not _Choice.DAMPED or not blend_angle or is_on_path.all():
+        if self._rule is not _SolutionRule.DAMPED or not blend_angle or is_on_path.all():
             return is_on_path
         distances = self._distances[here + 1 : here + 1 + len(found.q)]
         angle_from_lines = self._task.evaluate(found.q, self._path.goals_on_lines(distances)).errors[:, 1]
@@ -323,13 +323,13 @@ def joint_path(
     It is exact, unless it passes near a singularity and a damped path is better. A `coarseness` of 2 doubles its steps.
     """
 
-    def follow(choice: _Choice) -> JointPath | None:
-        return _Continuation(task, path, seed, rest, settings, coarseness, most_points, choice).run()
+    def follow(rule: _SolutionRule) -> JointPath | None:
+        return _Continuation(task, path, seed, rest, settings, coarseness, most_points, rule).run()
 
-    exact = follow(_Choice.NEAREST_REST) if task.is_redundant else None
+    exact = follow(_SolutionRule.NEAREST_REST) if task.is_redundant else None
     if exact is None or exact.blocked_at is not None:
-        exact = follow(_Choice.NEAREST_PREDICTION)
+        exact = follow(_SolutionRule.NEAREST_PREDICTION)
     if exact is None or exact.least_pivot > _NEARLY_SINGULAR_PIVOT:
         return exact
-    damped = follow(_Choice.DAMPED)
+    damped = follow(_SolutionRule.DAMPED)
     return damped if damped is not None and _is_damped_better(task, damped, exact) else exact
