@@ -55,6 +55,7 @@ class Doubt(NamedTuple):
     is_minor: bool = False
 
     def message(self, spell: Spelling) -> str:
+        """Return the warning, with the option that would settle it written as `spell` writes options."""
         message = f"line {self.line}: {self.text}" if self.line else self.text
         if not self.option:
             return message

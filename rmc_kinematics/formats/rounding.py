@@ -55,7 +55,7 @@ def _exact_length(length: float) -> float:
 def _exact_rotation(rotation: Array) -> Array:
     """Return a 3x3 rotation with its roll, pitch and yaw made exact."""
     right_angles = nearest_right_angles(rotation)
-    # The noise of two angles can add up in one entry.
+    # An entry of the matrix depends on several angles, so it is allowed more noise than one angle is.
     if right_angles.error < 2.0 * _CAD_NOISE:
         return right_angles.rotation
     typed = [round(angle, _EULER_DECIMALS) for angle in euler_from_matrix(rotation).tolist()]

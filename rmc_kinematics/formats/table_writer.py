@@ -90,6 +90,7 @@ def _as_markdown(table: Table) -> str:
 
 
 def _as_csv(table: Table, delimiter: str) -> str:
+    """Return CSV or TSV in which every line has as many cells as the header."""
     header, *rows = table_cells(table, spreadsheet_text)
     preamble = [cells + [""] * (len(header) - len(cells)) for cells in _preamble(table, spreadsheet_text)]
     # Quotes keep a name in one cell, at whichever sign a spreadsheet splits.

@@ -73,6 +73,7 @@ def _with_unit(value: Quantity, unit: str) -> Quantity:
 
 
 def _apply_function(name: str, arguments: list[Quantity]) -> Quantity:
+    """Apply one of `expression.FUNCTIONS`. An angle that it returns is in radians, and has the label "pi"."""
     first = arguments[0]
     if name == "sqrt":
         # A length's unit comes through a power and a root unchanged, as in sqrt(a^2 + b^2).

@@ -47,6 +47,7 @@ class DecimalMarks:
         return mark == "."
 
     def _with_point(self, number: str, is_length: bool) -> str:
+        """Rewrite one number, such as `1.234,5` as `1234.5`. Refuse it if the table leaves its meaning open."""
         if ambiguous := THOUSANDS.fullmatch(number):
             mark = ambiguous[1]
             if not self._is_decimal_mark(mark, is_length):

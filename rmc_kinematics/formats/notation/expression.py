@@ -148,6 +148,7 @@ class _ArithmeticParser:
         return self.tokens.pop().text if self.next.text in signs else ""
 
     def whole(self) -> Expression:
+        """Parse a sum that must use up all the tokens."""
         expression = self.sum()
         if self.next.kind != "end":
             raise KinematicsError(f"{self.next.text!r} was not expected")

@@ -98,6 +98,7 @@ def _unit_axis(children: dict[str, Element], joint_name: str) -> tuple[float, ..
 
 
 def _position_limits(limit: Element, joint_name: str, warnings: list[str]) -> tuple[float, float]:
+    """Return (lower, upper) in metres or radians. As in URDF, a missing one is 0."""
     (lower,) = read_numbers(limit, "lower", default=(0.0,))
     (upper,) = read_numbers(limit, "upper", default=(0.0,))
     if lower > upper:
@@ -153,6 +154,7 @@ def _link_at(end: str, children: dict[str, Element], joint_name: str, link_lines
 
 
 def _joint(element: Element, link_lines: dict[str, int], allows_quaternions: bool, warnings: list[str]) -> Joint:
+    """Read one <joint>. `link_lines` has the links that it may refer to."""
     name, kind = element.required("name"), element.required("type")
     children = _children_by_tag(element, warnings)
     if kind not in _URDF_JOINT_TYPES:

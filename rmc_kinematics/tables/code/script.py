@@ -118,6 +118,7 @@ class Script:
         self._block_start = next_timestamp()
 
     def start_uncalled_function(self) -> None:
+        """Note that all the objects made so far are older than the function that is about to be read."""
         self._uncalled_function_start = next_timestamp()
         self._block_start = 0
 
@@ -127,9 +128,11 @@ class Script:
         return self._block_start > 0
 
     def predates_block(self, target: Mutable) -> bool:
+        """Return whether an object was made before the present block, which may then change it any number of times."""
         return target.made_at < self._block_start
 
     def predates_uncalled_function(self, target: Mutable) -> bool:
+        """Return whether an object was made before the present uncalled function, which then only might change it."""
         return target.made_at < self._uncalled_function_start
 
     # Making values

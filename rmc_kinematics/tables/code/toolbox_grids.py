@@ -113,6 +113,7 @@ def _name(robot: ToolboxRobot) -> str:
 
 
 def _robot_grid(robot: ToolboxRobot, variable_name: str) -> Grid:
+    """Return a robot's grid. Its title is the robot's own name, or else that of its variable."""
     link_array = require(Array, robot.properties["links"], robot.line, "the list of links")
     if not link_array.items:
         raise UnknownValueError(Unknown(robot.line, "the list of links"))

@@ -51,6 +51,7 @@ class _MatlabExpressionParser:
         return self._tokens.pop().text if self._next.text in texts else ""
 
     def whole(self) -> Expression:
+        """Parse an expression that must use up all the tokens."""
         expression = self._comparison(in_matrix=False)
         if self._next.kind != "end":
             raise _ParseError

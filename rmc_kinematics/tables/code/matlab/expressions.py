@@ -96,6 +96,7 @@ class MatlabEvaluator:
         self._run_function = run_function
 
     def value(self, node: syntax.Expression, scope: Scope) -> Value:
+        """Return the abstract value of an expression, and apply the side effects of any calls in it."""
         if isinstance(node, syntax.Literal):
             return node.value if isinstance(node.value, str) else number(node.value)
         if isinstance(node, syntax.Name):

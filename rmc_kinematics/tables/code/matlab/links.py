@@ -61,6 +61,7 @@ def _correct_spelling(word: str, known: tuple[str, ...]) -> str | None:
 
 
 def _parse_options(arguments: list[Value], flags: tuple[str, ...], keywords: tuple[str, ...]) -> _ToolboxOptions:
+    """Sort arguments such as `'d', 0.4, 'modified'` into flags, keywords with their values, and the rest."""
     options = _ToolboxOptions([], {}, {}, [])
     stack = list(reversed(arguments))
     while stack:

@@ -150,6 +150,7 @@ class _MatlabInterpreter:
         return False
 
     def _command(self, command: syntax.Command, scope: Scope) -> None:
+        """Follow a statement without brackets or an equals sign, such as `syms q1 q2` or `clear all`."""
         name, words = command.name, command.words
         if name == "global":
             scope.global_names.update(words)
@@ -184,6 +185,7 @@ class _MatlabInterpreter:
     # Assignments
 
     def _assignment(self, statement: syntax.Assignment, scope: Scope) -> None:
+        """Follow `x = value`, `[x, y] = f(...)`, or an expression by itself."""
         targets, node = statement.targets, statement.value
         if isinstance(node, syntax.Index | syntax.Field):
             values = self._evaluator.results(node, scope, is_result_used=bool(targets))
@@ -215,6 +217,7 @@ class _MatlabInterpreter:
             self._assign_variable(root.name, path, value, scope)
 
     def _assign_variable(self, name: str, path: list[Accessor], value: Value, scope: Scope) -> None:
+        """Assign to a variable, or to the part of it at the end of `path` if that is not empty."""
         script = self._script
         owner = self._namespace.scope_of(name, scope)
         old, old_line = owner.variables.get(name), owner.lines.get(name)

@@ -74,6 +74,7 @@ class PythonEvaluator:
         self._assign = assign
 
     def value(self, node: ast.expr, scope: Scope) -> Value:
+        """Return the abstract value of an expression, and apply the side effects of any calls in it."""
         script = self._script
         if isinstance(node, ast.Constant):
             if isinstance(node.value, int | float) and abs(node.value) < _LARGEST_NUMBER:
@@ -109,6 +110,7 @@ class PythonEvaluator:
         return CONSTANTS.get(name) or joint_by_name(name, Number(name))
 
     def _attribute(self, owner: Value, name: str) -> Value:
+        """Return `owner.name`, where that is read and not called."""
         owner = _as_module(owner)
         if isinstance(owner, Imported):
             return CONSTANTS.get(name) or Imported(owner.module, name)
@@ -140,6 +142,7 @@ class PythonEvaluator:
         return indexes
 
     def _subscript(self, node: ast.Subscript, scope: Scope) -> Value:
+        """Return `container[indexes]`. An element such as `q[1]` is marked as the joint variable q2."""
         name = last_name(node.value)
         if name == "r_":  # `np.r_[1, 2, 3]` is a vector.
             vector = self.value(node.slice, scope)

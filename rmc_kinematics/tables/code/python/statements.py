@@ -186,6 +186,7 @@ class _PythonInterpreter:
         return self._run_body(statement.body, scope)
 
     def _other_statement(self, statement: ast.stmt, scope: Scope) -> None:
+        """Follow a statement that is not a `return`, an `if` or a `with`. One of a kind not listed here is a block."""
         if isinstance(statement, ast.Assign):
             value = self._value(statement.value, scope)
             for target in statement.targets:
@@ -239,6 +240,7 @@ class _PythonInterpreter:
                 self._run_children(child, scope)
 
     def _import(self, statement: ast.Import | ast.ImportFrom, scope: Scope) -> None:
+        """Bind the names of `import numpy as np` or `from math import pi`. No module is ever loaded."""
         for alias in statement.names:
             module = (getattr(statement, "module", None) or alias.name).partition(".")[0]
             name = alias.asname or alias.name.partition(".")[0]
@@ -327,6 +329,7 @@ class _PythonInterpreter:
             script.doubts_of_every_table.append(Doubt(script.line, text))
 
     def _assign_attribute(self, owner: Value, name: str, value: Value) -> None:
+        """Follow `owner.name = value`."""
         script = self._script
         if isinstance(owner, Record) and owner.robot and name in ("base", "tool", "qlim", "name"):
             owner = owner.robot
