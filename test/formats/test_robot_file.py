@@ -160,3 +160,8 @@ def test_what_is_not_a_robot_file(write, tmp_path):
     ]:
         with refused(cause):
             rk.load_robot(name)
+
+
+def test_a_length_of_pi_times_a_symbol_is_in_the_files_unit(write):
+    robot = rk.load_robot(write("a.yaml", HEAD + "  - {d: pi*r}\nvalues: {r: 10}\n"))
+    close(robot.fk([0]), shift(z=np.pi * 0.01))

@@ -62,8 +62,6 @@ def _symbol_in_si(value: Quantity, unit: str | None, text: str) -> float:
     for units in (LENGTH_UNITS, ANGLE_UNITS):
         if own_unit in units and unit in units:
             return to_si(value.number, own_unit)
-    if value.unit == "pi":  # Outside an angle, a multiple of pi counts as being in SI units.
-        return number_in(value, unit, text)
     return _constant_in_si(value, unit, text)
 
 
