@@ -151,7 +151,7 @@ def test_a_parents_namespace_is_not_doubled(rig, parent):
 
 
 def test_the_manuals_two_arms(rig, write):
-    (text,) = re.findall(r"```xml\n(.*?)```", (ROOT / "docs" / "node.md").read_text(), re.DOTALL)
+    (text,) = re.findall(r"```xml\n(.*?)```", (ROOT / "docs" / "running-arm.md").read_text(), re.DOTALL)
     process = rig.run("ros2", "launch", write("cell.launch.xml", text))
     try:
         assert rig.wait(lambda: {"left_tool0", "right_fer_link8"} <= static_frames(rig))
