@@ -1,11 +1,13 @@
 """Parsing the cell of a DH parameter or a limit, for `rows.py`. It holds arithmetic, and what people write beside it:
 
-q2 - 90          arithmetic
-variable         a joint variable without a name
-±170             the same, with its range
-90 + (±170)      the same, with an offset
-d1 = 0.333       a symbol with its value
-425 (upper arm)  any of these, with something in brackets after it
+    q2 - 90          arithmetic
+    variable         a joint variable without a name
+    ±170             the same, with its range
+    90 + (±170)      the same, with an offset
+    d1 = 0.333       a symbol with its value
+    425 (upper arm)  any of these, with something in brackets after it
+
+The arithmetic itself is parsed by formats/notation/expression.py.
 """
 
 import math

@@ -5,7 +5,7 @@ import re
 from ..errors import KinematicsError, listed, quoted
 from ..formats.options import Options
 from .finding import CandidateTable
-from .headings import dh_roles, is_header
+from .headings import is_header, is_partial_header
 from .translation import to_english
 
 # `DH`, `D-H`, `MDH`, `Denavit`
@@ -19,9 +19,8 @@ _MOST_TABLES_IN_A_MESSAGE = 20
 
 def _dh_score(table: CandidateTable) -> tuple[bool, bool]:
     """Return whether the header names two DH parameters, and whether the title says DH. The first counts for more."""
-    names_parameters = len(dh_roles(table.header.cells)) >= 2
     title_says_dh = _SAYS_DH.search(to_english(table.title).replace("_", " "))
-    return names_parameters, bool(title_says_dh)
+    return is_partial_header(table.header.cells), bool(title_says_dh)
 
 
 def likeliest_tables(tables: list[CandidateTable]) -> list[CandidateTable]:

@@ -24,7 +24,7 @@ from .column_cells import (
 from .columns_option import apply_columns_option, ask_for_columns
 from .document import Statement
 from .finding import CandidateTable
-from .headings import DH_UNITS, Column, dh_roles, is_header, read_heading
+from .headings import DH_UNITS, Column, is_header, is_partial_header, read_heading
 from .khalil import uses_khalil_notation, with_lengths_swapped
 
 # A comment may name the columns from this many lines above the first row.
@@ -63,7 +63,7 @@ def _find_headings(table: CandidateTable, columns_given: bool) -> tuple[list[str
     """Return the headings, and any doubt about them. Without a header they come from a comment, or are all empty."""
     header = table.header
     if header.cells:
-        may_be_a_row = any(re.search(r"\d", cell) for cell in header.cells) and len(dh_roles(header.cells)) < 2
+        may_be_a_row = any(re.search(r"\d", cell) for cell in header.cells) and not is_partial_header(header.cells)
         if may_be_a_row:
             text = "this line was taken for a header; if it is a row, add a header above it"
             return header.cells, (Doubt(header.number, text),)

@@ -30,6 +30,7 @@ class _HeaderEvidence(NamedTuple):
 
 
 def _header_evidence(layout: ColumnLayout) -> _HeaderEvidence:
+    """Compare the subscripts of a and alpha with those of d and theta."""
     subscript = {role: column.subscript for role, column in layout.by_role.items()}
     on_a_and_alpha = {subscript["a"], subscript["alpha"]}
     on_d_and_theta = {subscript["d"], subscript.get("theta", "")}

@@ -14,7 +14,7 @@ from ..formats.symbols import Definition
 from ..robot.tree import MAX_JOINTS
 
 # These limits bound the time that a huge file takes. So do the constants in the other modules that say how many rows or
-# characters a rule looks at. All are round numbers, and their exact values have no deeper reason.
+# characters a rule looks at. All are round numbers, well above what a DH table usually needs.
 MAX_LINES = 20_000
 MAX_GRIDS = 500
 # Only this many cells of a row are searched for headings or numbers.

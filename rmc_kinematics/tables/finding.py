@@ -8,7 +8,7 @@ from ..formats.source import SourceError
 from ..formats.splitting import Line
 from .cells import is_number
 from .document import MAX_COLUMNS, Document, Grid, Text, check_row_count
-from .headings import DH_UNITS, FEWEST_DH_HEADINGS, dh_roles, is_header, read_heading
+from .headings import DH_UNITS, FEWEST_DH_HEADINGS, dh_roles, is_header, is_partial_header, read_heading
 from .transforms import is_transform
 
 # A header may have this many rows of titles above it.
@@ -66,6 +66,7 @@ def _is_row_of_units(row: Line, header: Line) -> bool:
 
 
 def _join_with_units(header: Line, units: Line) -> Line:
+    """Add a row of units to the header above it: `a` above `mm` gives `a mm`."""
     cells = []
     for index, heading in enumerate(header.cells):
         has_unit = units.cell(index) not in ("-", heading)
@@ -112,6 +113,7 @@ def _stacked_tables(grid: Grid, first_header: int) -> list[CandidateTable]:
     rows = grid.rows
     # For each table, the index of its header, and that of its first row, which may be a title.
     headers, starts = [first_header], [0]
+    # The search skips the row just below the first header, which may be that header's second row.
     for index in range(first_header + 2, len(rows)):
         if rows[index].cells == rows[first_header].cells:
             has_title_above = len(set(rows[index - 1].filled)) == 1
@@ -138,7 +140,7 @@ def _transposed(rows: list[Line]) -> list[Line]:
 
 
 def _has_values(rows: list[Line]) -> bool:
-    """Return whether there is a number in the rows, and fewer than half of their cells are phrases.
+    """Return whether there is a number in the rows, and fewer than half of their cells have several words.
 
     A table that explains the four parameters in words has a DH header too, but mostly phrases below it.
     """
@@ -162,11 +164,11 @@ def _tables_with_dh_header(grid: Grid) -> list[CandidateTable]:
 
 def _has_plausible_width(first_row: Line) -> bool:
     """Return whether a grid is about as wide as a DH table, or has enough DH headings to make up for its width."""
-    width, named_parameters = len(first_row.cells), len(dh_roles(first_row.cells[:MAX_COLUMNS]))
-    if width > _WIDEST_UNNAMED:
-        return named_parameters >= 2
-    if width < len(DH_UNITS):
-        return named_parameters >= 1
+    cells = first_row.cells
+    if len(cells) > _WIDEST_UNNAMED:
+        return is_partial_header(cells[:MAX_COLUMNS])
+    if len(cells) < len(DH_UNITS):
+        return bool(dh_roles(cells))
     return True
 
 

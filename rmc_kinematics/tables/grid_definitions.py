@@ -1,7 +1,9 @@
 """The values that a second table gives to symbols, for `definitions.py`. They stand beside the symbols, or below them:
 
-| Symbol | Length [mm] |        | L1 [mm] | L2 [mm] |
-| L1     | 50          |        | 50      | 150     |
+    | Symbol | Length [mm] |        | L1 [mm] | L2 [mm] |
+    | L1     | 50          |        | 50      | 150     |
+
+A unit may stand in a heading, beside the symbol, or in the cell after the number.
 """
 
 import re

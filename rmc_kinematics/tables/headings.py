@@ -192,6 +192,7 @@ def _units_among(words: list[str], text: str) -> tuple[str, ...]:
 
 
 def _read_normalised(heading: str, text: str) -> Column:
+    """Return the column with this `heading`, as described by `text`, which comes from `_normalise`."""
     text, subscript = _take_out_subscript(text)
     # A plus counts as a word, so that a sum such as `a + d` is not understood.
     all_words = [_SINGULAR_OF.get(word, word) for word in re.findall(r"[^\W_]+|\+", text)]
@@ -225,6 +226,11 @@ def dh_roles(cells: list[str]) -> set[str]:
     """Return those of the `PARAMETER_ROLES` that the cells of a line would have as headings."""
     roles = {read_heading(cell).role for cell in cells if cell and not cell[0].isdigit()}
     return roles.intersection(PARAMETER_ROLES)
+
+
+def is_partial_header(cells: list[str]) -> bool:
+    """Return whether these cells name two or more DH parameters. A row of values names one at most, as in `d`."""
+    return len(dh_roles(cells)) >= 2
 
 
 def is_header(cells: list[str]) -> bool:

@@ -69,6 +69,7 @@ def _text_about_all_tables(tables: list[CandidateTable], text: list[Text], headi
 
 
 def _with_surrounding_text(table: CandidateTable, tables: list[CandidateTable], text: list[Text]) -> CandidateTable:
+    """Return a table of a text file with the text above and below it, and with a title from that text."""
     header_line = table.header.number
     headings = [line for line in text if line.level]
     headings_above = [heading for heading in headings if heading.number < header_line]

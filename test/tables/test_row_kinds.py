@@ -61,3 +61,9 @@ def test_a_rule_decides_its_example(rule):
     joints = joints_of(text, Options(types=kinds if rule == "is_given_by_option" else None))
     assert rule in [joint.rule.__name__ for joint in joints]
     assert type_letters([joint.kind for joint in joints]) == kinds
+
+
+@pytest.mark.parametrize(("theta", "constants"), [("q2=90", ["q2"]), ("q2=0", []), ("q2", [])])
+def test_a_locked_variable_stays_as_a_constant_only_if_its_cell_gives_it_an_angle(theta, constants):
+    _, locked = joints_of(f"{PLAIN}1,9,0,9,q1 2,9,0,9,{theta}", Options(types="RF"))
+    assert [name for cell in locked.row.cells["theta"] for name in cell.names()] == constants

@@ -1,3 +1,5 @@
+"""Tables in CSV and Markdown: their encodings, headings and cells, and the faults that are refused."""
+
 import numpy as np
 import pytest
 from support import DATA, check_reference_poses, close, refused, shift

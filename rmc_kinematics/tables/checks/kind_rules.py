@@ -101,7 +101,7 @@ def gives_a_joint_a_kind(sentence: LeftoverSentence, robot: ParsedRobot) -> Doub
 
 
 def speaks_of_a_prismatic_joint(sentence: LeftoverSentence, robot: ParsedRobot) -> Doubt | None:
-    """Report `a SCARA`, `an RRP arm` or `one prismatic joint`, if no row is prismatic and some hide their kind."""
+    """Report `a SCARA`, `an RRP arm` or `one prismatic joint`, if no row is prismatic, but one could be."""
     if all(joint.shows_its_kind for joint in robot.joints) or any(joint.kind == "prismatic" for joint in robot.joints):
         return None
     text = sentence.english

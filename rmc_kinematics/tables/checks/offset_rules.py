@@ -67,7 +67,7 @@ def adds_to_a_variable(sentence: LeftoverSentence, robot: ParsedRobot) -> Doubt 
     sums = [*_VARIABLE_PLUS_AMOUNT.finditer(sentence.english), *_AMOUNT_PLUS_VARIABLE.finditer(sentence.english)]
     for match in sums:
         magnitude = magnitude_of(match["amount"])
-        # Code and other sections add whole turns and small steps for reasons of their own.
+        # Far from the table only a usual offset counts: code adds whole turns and small steps for reasons of its own.
         is_usual_offset = any(is_same_in_some_unit(magnitude, angle) for angle in _USUAL_OFFSETS)
         if magnitude == 0.0 or not (sentence.is_near or is_usual_offset):
             continue

@@ -145,6 +145,7 @@ def _direction(clues: RowClues, variable: VariableCandidate | None, layout: Colu
 def _joint_row(
     clues: RowClues, kind: str, rule: RowRule | TableRule, layout: ColumnLayout, symbols: Symbols
 ) -> JointRow:
+    """Split a row of known kind into its variable, its direction and its constants."""
     variable = _joint_variable(clues, kind)
     constants = _constant_part(clues.row, kind, variable)
     for parameter, cells in constants.cells.items():

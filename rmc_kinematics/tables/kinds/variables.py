@@ -75,6 +75,7 @@ class VariableFinder:
         return self._symbols.is_given(name) or (self._defined_is_constant and self._symbols.is_defined(name))
 
     def _is_named_like_a_variable(self, name: str, parameter: str, cell: ParsedCell) -> bool:
+        """Return whether a name is like `d3` in d, or like `theta3` in theta."""
         if parameter == "d":
             return bool(D_NAME.fullmatch(name))
         if THETA_NAME.fullmatch(name):
@@ -115,4 +116,5 @@ class VariableFinder:
 
 
 def _is_certain_or_usual(candidate: VariableCandidate) -> bool:
+    """Return False for a candidate such as `phi2`, which is one only because it belongs to a series."""
     return bool(candidate.is_certain or THETA_NAME.fullmatch(candidate.name) or D_NAME.fullmatch(candidate.name))

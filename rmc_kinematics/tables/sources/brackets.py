@@ -1,7 +1,9 @@
 """Tables whose rows stand in brackets, one to a line, as when an array is pasted from code into a text:
 
-dh = [[0, 90, 0.4, 0],   # shoulder
-      [0.3, 0, 0, 0]]
+    dh = [[0, 90, 0.4, 0],   # shoulder
+          [0.3, 0, 0, 0]]
+
+The code around the rows is not followed. Only a script of its own is, by `code/`.
 """
 
 import re

@@ -32,6 +32,8 @@ _LOWER_CASE_WORD = re.compile(r"\b[a-z]{2,}\b")
 _START_OF_A_SENTENCE = re.compile(r"(?i)\W*(?:where|with|here|note|all)\b")
 # A row has at least a, alpha and d.
 _FEWEST_NUMBERS_OF_A_ROW = 3
+# A symbol's definition has at most a name, a value and a unit.
+_MOST_CELLS_OF_A_DEFINITION = 3
 _FEWEST_WORDS_OF_A_SENTENCE = 4
 
 
@@ -102,7 +104,7 @@ def _continues_another_table(line: Line, header: Line, state: ScanState) -> RowV
     if state.other_grid is None:
         return None
     first_row = state.other_grid.rows[0]
-    if len(first_row.filled) <= 2:
+    if len(first_row.filled) < _FEWEST_NUMBERS_OF_A_ROW:
         return None
     return "no row" if not state.is_detached or len(line.cells) == len(first_row.cells) else None
 
@@ -125,8 +127,8 @@ def _is_a_remark(line: Line, header: Line, state: ScanState) -> RowVerdict:
     if _count_numbers(line) or not _REMARK_IN_SEVERAL_CELLS.search(text):
         return None
     # `a1 = 0, alpha1 = 90, d1 = 5, q1` has no bare number either, but it has the shape and the place of a row.
-    fits_the_table = len(filled) > 3 and _is_about_as_wide(line, header) and not state.is_detached
-    return None if fits_the_table and re.search(r"\d", text) else "no row"
+    has_shape_of_a_row = len(filled) > _MOST_CELLS_OF_A_DEFINITION and _is_about_as_wide(line, header)
+    return None if has_shape_of_a_row and not state.is_detached and re.search(r"\d", text) else "no row"
 
 
 def _is_a_sentence_cut_into_cells(line: Line, header: Line, state: ScanState) -> RowVerdict:
@@ -147,8 +149,8 @@ def _follows_a_row(line: Line, header: Line, state: ScanState) -> RowVerdict:
 
 def _has_numbers(line: Line, header: Line, state: ScanState) -> RowVerdict:
     """A line further down is a row if it has numbers, unless it only gives a symbol its value, as in `L1, 300, mm`."""
-    is_name_and_value = len(line.filled) <= 3 and _count_numbers(line) <= 1 and not is_number(line.filled[0])
-    if is_name_and_value:
+    is_short = len(line.filled) <= _MOST_CELLS_OF_A_DEFINITION
+    if is_short and _count_numbers(line) <= 1 and not is_number(line.filled[0]):
         return "no row"
     return "row" if any(re.search(r"\d|pi|π", cell) for cell in line.filled) else "no row"
 

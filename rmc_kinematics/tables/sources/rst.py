@@ -85,13 +85,15 @@ def _simple_cells(line: str, column_starts: list[int]) -> list[str]:
 
 
 def _simple_table(lines: list[str], start: int) -> LocatedGrid:
-    """Read a table such as this, which ends at a rule with an empty line below it:
+    """Read a table such as this, in which the first rule marks the columns:
 
-    =====  =====
-    a      alpha
-    =====  =====
-    0.4    90
-    =====  =====
+        =====  =====
+        a      alpha
+        =====  =====
+        0.4    90
+        =====  =====
+
+    It ends at a rule that has an empty line below it.
     """
     column_starts = [match.start() for match in re.finditer("=+", lines[start])]
     rows = []
@@ -124,10 +126,12 @@ def _end_of_directive(lines: list[str], start: int, indent: int) -> int:
 def _directive_table(lines: list[str], start: int, directive: re.Match[str]) -> LocatedGrid:
     """Read a list-table or a csv-table:
 
-    .. list-table:: Title        .. csv-table:: Title
-                                    :header: a, alpha
-       * - a
-         - alpha                    0.4, 90
+        .. list-table:: Title        .. csv-table:: Title
+                                        :header: a, alpha
+           * - a
+             - alpha                    0.4, 90
+
+    Options other than `:header:` are passed over.
     """
     end = _end_of_directive(lines, start, len(directive["indent"]))
     rows: list[Line] = []

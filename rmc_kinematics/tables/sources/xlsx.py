@@ -135,5 +135,5 @@ def read_sheets(data: bytes) -> dict[str, list[Line]]:
             return _read_workbook(data)
     except KinematicsError:
         raise
-    except Exception as error:  # openpyxl has no exception of its own for a damaged file
+    except Exception as error:  # openpyxl raises many kinds of exception for a damaged file
         raise KinematicsError(f"it is not a readable .xlsx file ({error}); save it again, or as CSV") from None
