@@ -57,7 +57,7 @@ class NominalArm:
         return without_mimics(self.robot)
 
     def tip_poses(self, joint_values: Array) -> Array:
-        """Return the nominal base_T_tip (..., 4, 4). This uses the robot's own FK, which is 20 times as quick."""
+        """Return the nominal base_T_tip (..., 4, 4) by the robot's own FK, which is 20 times as quick as `chain`."""
         values_by_name = {joint.name: joint_values[..., index] for index, joint in enumerate(self.joints)}
         return self._robot_without_mimics.fk(values_by_name)
 

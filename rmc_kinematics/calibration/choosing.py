@@ -28,7 +28,7 @@ _NOISE_SHARE = 0.03
 _COST_OF_SLIP = 1.0
 # One bad sample is likelier than a slip, but two are not.
 _COST_OF_UNEXPLAINED_SAMPLE = 0.75
-# This only decides between explanations that are otherwise equal.
+# Even an interpretation that is unusual in all three of its parts is likelier than a slip.
 _COST_OF_UNUSUAL_INTERPRETATION = 0.125
 # A reversed first joint with a half turn in the second is the same as a base that is upside down, and so for the last
 # joints and the marker. A frame that is upside down is a sign of such a pair of slips, and costs a little more.

@@ -17,7 +17,7 @@ from .rotations import rotation_z
 
 # A pose in the plane is these rows and columns of a pose in space. It lacks those of z.
 _PLANAR = np.array([0, 1, 3])
-# The last row may differ from 0 0 0 1 by this much in all, as rounding leaves it after a general matrix inverse.
+# The last row may differ from 0 0 0 1 by this much in all, which allows for rounding and for nothing else.
 _LAST_ROW_TOLERANCE = 1e-9
 
 
