@@ -5,6 +5,8 @@ import graphlib
 import re
 import subprocess
 import sys
+from collections import Counter
+from pathlib import Path
 
 import pytest
 from support import DATA, GRIPPER, ROOT
@@ -12,13 +14,23 @@ from support import DATA, GRIPPER, ROOT
 import rmc_kinematics as rk
 
 PACKAGE = ROOT / "rmc_kinematics"
-ORDER = ("compute", "spatial", "robot", "calibration", "formats", "tables", "load", "show", "ros", "cli")
-LAYERS = {name: number for number, name in enumerate(ORDER)}
-MODULES = sorted(path.relative_to(PACKAGE) for path in PACKAGE.glob("*/**/*.py"))
+# Every folder and every module at the top, with the lowest first. Each may import only those before it.
+LAYERS = (
+    *("startup", "errors", "resources", "compute", "spatial", "robot", "calibration", "formats", "tables", "load"),
+    *("show", "convert", "symbolic", "__init__", "ros", "cli", "__main__"),
+)
+MODULES = sorted(path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py"))
+# These are generated or compiled, and are not in the source.
+BUILT = ("msg", "srv", "_evaluator")
 
 
-def imports(module):
-    for node in ast.walk(ast.parse((PACKAGE / module).read_text())):
+def layer_of(module):
+    return module.parts[0].removesuffix(".py")
+
+
+def imported_names(module):
+    """Each as its parts, from the top. Imports inside a function or under TYPE_CHECKING count too."""
+    for node in ast.walk(ast.parse((PACKAGE / module).read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
             yield from (alias.name.split(".") for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -26,20 +38,59 @@ def imports(module):
             yield from (start + (node.module.split(".") if node.module else []) + [alias.name] for alias in node.names)
 
 
-def test_imports_point_one_way():
-    crossings = {
-        (module.parts[0], name[1])
+def module_that_defines(parts):
+    """robot/model.py for robot.model and for robot.model.Robot, and __init__.py for __version__."""
+    for candidate in (Path(*parts, "__init__.py"), Path("/".join(parts) + ".py")):
+        if (PACKAGE / candidate).is_file():
+            return candidate
+    return module_that_defines(parts[:-1])
+
+
+@pytest.fixture(scope="module")
+def imports():
+    """For each of our modules, those of ours that it imports."""
+    return {
+        module: {
+            module_that_defines(name[1:])
+            for name in imported_names(module)
+            if name[0] == "rmc_kinematics" and not set(name[1:2]) & set(BUILT)
+        }
         for module in MODULES
-        for name in imports(module)
-        if name[0] == "rmc_kinematics" and name[1] in LAYERS
     }
-    assert ("formats", "robot") in crossings
-    assert [(user, used) for user, used in crossings if LAYERS[used] > LAYERS[user]] == []
+
+
+def test_every_folder_and_top_level_module_is_a_layer():
+    assert {layer_of(module) for module in MODULES} == set(LAYERS)
+
+
+def test_imports_point_one_way(imports):
+    assert Path("robot/model.py") in imports[Path("load.py")]
+    upward = [
+        (str(user), str(used))
+        for user in MODULES
+        for used in imports[user]
+        if LAYERS.index(layer_of(used)) > LAYERS.index(layer_of(user))
+    ]
+    assert upward == []
+
+
+def test_no_modules_import_each_other_in_a_circle(imports):
+    # This raises a CycleError that names the circle.
+    order = list(graphlib.TopologicalSorter(imports).static_order())
+    assert sorted(order) == MODULES
 
 
 def test_only_the_ros_layer_imports_ros():
     ros = re.compile(r"rclpy|launch|\w+_(msgs|interfaces)|rmc_kinematics\.(srv|msg)")
-    assert {module.parts[0] for module in MODULES for name in imports(module) if ros.match(".".join(name))} == {"ros"}
+    users = {layer_of(module) for module in MODULES for name in imported_names(module) if ros.match(".".join(name))}
+    assert users == {"ros"}
+
+
+def test_no_two_classes_share_a_name():
+    sources = "\n".join((PACKAGE / module).read_text(encoding="utf-8") for module in MODULES)
+    counts = Counter(re.findall(r"^class (\w+)", sources, re.MULTILINE))
+    assert counts["Robot"] == 1
+    assert [name for name, count in counts.items() if count > 1] == []
 
 
 def test_the_library_and_the_command_load_no_optional_package():
@@ -59,20 +110,9 @@ def test_fk_of_a_log_needs_no_scipy(write):
     assert "scipy" not in printed
 
 
-def test_only_the_loader_imports_the_table_reader():
-    every = (path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py"))
-    users = {module.parts[0] for module in every for name in imports(module) if name[1:2] == ["tables"]}
-    assert users == {"load.py", "tables"}
-
-
-def test_the_table_reader_has_no_circle_of_imports():
-    modules = {module.with_suffix("").parts: module for module in MODULES if module.parts[0] == "tables"}
-    uses = {
-        parts: {used for name in imports(module) for used in (tuple(name[1:]), tuple(name[1:-1])) if used in modules}
-        for parts, module in modules.items()
-    }
-    order = list(graphlib.TopologicalSorter(uses).static_order())
-    assert order.index(("tables", "cells")) < order.index(("tables", "reader"))
+def test_only_the_loader_imports_the_table_reader(imports):
+    users = {layer_of(user) for user in MODULES for used in imports[user] if layer_of(used) == "tables"}
+    assert users == {"load", "tables"}
 
 
 def test_a_robot_file_or_a_urdf_loads_nothing_of_the_table_reader(write):
