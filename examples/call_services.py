@@ -3,7 +3,8 @@
     ros2 launch rmc_kinematics kinematics.launch.py robot:=ur5e
     python3 call_services.py
 
-It only asks questions, and moves nothing.
+Beside a running arm, start the node with description_topic:=/robot_description in place of robot:=ur5e. This script
+only asks questions, and moves nothing.
 """
 
 import sys
