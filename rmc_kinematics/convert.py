@@ -65,9 +65,8 @@ def _is_parallelogram_arm(robot: Robot) -> bool:
     The chain to the tip then has mimic joints, and every independent joint of the robot drives that chain.
     """
     tree = tree_of(robot)
-    chain = [joint for joint in tree.lineage(robot.tip) if joint.moves]
-    driving_joints = {tree.drive[joint.name].joint for joint in chain}
-    return any(joint.mimic for joint in chain) and driving_joints == set(robot.joint_names)
+    has_mimic_on_chain = any(joint.moves and joint.mimic for joint in tree.lineage(robot.tip))
+    return has_mimic_on_chain and set(tree.driving_joints(robot.tip)) == set(robot.joint_names)
 
 
 def _refuse_branched_urdf(source: Source) -> None:

@@ -15,7 +15,8 @@ import numpy as np
 
 from ..formats.source import Source
 from ..formats.urdf.elements import Element, parse, well_formed
-from ..formats.urdf.writer import add_origin, number_list, urdf_text
+from ..formats.urdf.numbers import number_list
+from ..formats.urdf.writer import add_origin, urdf_text
 from ..robot.model import Robot, tree_of
 from ..robot.survey import working_ranges
 from .body import COLOURS, Shape, body

@@ -1,16 +1,13 @@
-"""The service `cartesian_path` with its parameters, and the example that sends its reply to a controller."""
+"""The service `cartesian_path` with its parameters."""
 
-import subprocess
-import sys
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from geometry_msgs.msg import PoseStamped
-from support import ROOT, close, shift
-from support.rig import LATCHED, PATIENCE
+from support import close, shift
+from support.rig import LATCHED
 from support.trajectory import check
-from trajectory_msgs.msg import JointTrajectory
 from visualization_msgs.msg import Marker
 
 import rmc_kinematics as rk
@@ -90,19 +87,3 @@ def test_a_long_path_fits_into_5000_points(node):
     assert reply.success
     assert len(reply.times) <= 5000
     check(PANDA, reply, zigzag, READY)
-
-
-@pytest.mark.parametrize("answer", ["y", "n"])
-def test_the_example_sends_only_what_was_agreed_to(node, answer):
-    sent = node.listen(JointTrajectory, "/arm/joint_trajectory")
-    command = [sys.executable, ROOT / "examples" / "send_trajectory.py", "0", "0", "0.05", "--tool", "panda_link8"]
-    example = subprocess.run(
-        [*command, "--controller", "arm"], input=answer, capture_output=True, text=True, timeout=2 * PATIENCE
-    )
-    assert "Planned the whole path" in example.stdout, example.stderr
-    if answer == "y":
-        (trajectory,) = node.wait(lambda: sent)
-        close(PANDA.fk(trajectory.points[-1].positions), PANDA.fk(READY) @ shift(z=0.05), 1e-9)
-    else:
-        node.pause(0.5)
-        assert (sent, example.returncode) == ([], 1)

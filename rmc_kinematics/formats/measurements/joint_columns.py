@@ -15,13 +15,6 @@ _JOINT_VALUE_WORDS = {
 _NUMBERED_JOINT_WORDS = {"j", "q", "a", "jt", "joint", "joints", "axis", "ax", "theta", "th", "θ", "angle", "achse"}
 
 
-def driving_joints(robot: Robot, frame: str, relative_to: str | None = None) -> list[str]:
-    """Return the independent joints that move `frame` in the base, or in another frame, from base to tip."""
-    tree = tree_of(robot)
-    up, down = tree.path(relative_to or tree.root_of(frame), frame)
-    return list(dict.fromkeys(tree.drive[joint.name].joint for joint in up + down if joint.moves))
-
-
 def _is_value_of_joint(heading: Heading, name_words: tuple[str, ...]) -> bool:
     """For the joint `elbow`, `elbow.pos` and `/joint_states/elbow/position` are its value. `elbow_velocity` is not."""
     if not name_words:
@@ -94,7 +87,7 @@ def joint_columns_by_number(headings: Sequence[Heading], robot: Robot, frame: st
 
     The joints count from the base to `frame`. A series with a column for each of the robot's joints counts them all.
     """
-    chain = driving_joints(robot, frame)
+    chain = tree_of(robot).driving_joints(frame)
     candidates = [series for series in _numbered_series(headings) if len(series) >= len(chain)]
     if len(candidates) > 1:
         candidates = [series for series in candidates if not _may_be_a_quaternion(series, headings)]

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 
 from ...errors import KinematicsError, listed
-from ...robot.model import Robot
+from ...robot.model import Robot, tree_of
 from ..notation.units import UNIT_WORDS
 from ..splitting import read_name
 from .headings import Heading, read_heading
-from .joint_columns import driving_joints, joint_columns_by_name, joint_columns_by_number
+from .joint_columns import joint_columns_by_name, joint_columns_by_number
 from .pose_columns import UNNAMED_POSE_SIZES, PoseColumns, unnamed_pose_columns
 from .sheet import SampleSheet
 
@@ -54,7 +54,7 @@ def _layout_from_header(cells: Sequence[str], robot: Robot, frame: str, needed: 
 
 def _layout_from_width(width: int, robot: Robot, frame: str, needed: Sequence[str], takes_poses: bool) -> SampleLayout:
     """With no header, the joints come first, in the robot's order: all of them, or else those that move the frame."""
-    chain = driving_joints(robot, frame)
+    chain = tree_of(robot).driving_joints(frame)
     chain_in_robot_order = [name for name in robot.joint_names if name in chain]
     headings = [Heading(str(number), (), None) for number in range(1, width + 1)]
     pose_sizes = (0, *UNNAMED_POSE_SIZES) if takes_poses else (0,)

@@ -15,11 +15,10 @@ from ...calibration.units import joint_conversions, position_units, prismatic_ma
 from ...calibration.wording import counted
 from ...compute.arrays import Array
 from ...errors import KinematicsError, listed
-from ...robot.model import Robot
+from ...robot.model import Robot, tree_of
 from ..source import LimitError, SourceError
-from ..splitting import Line
+from ..splitting import CellRow
 from .cell_values import POSSIBLE_UNITS, read_numbers
-from .joint_columns import driving_joints
 from .layout import SampleLayout, find_layout
 from .pose_columns import PoseColumns, measured_columns, point_label_column
 from .rotations import check_rotations, rotation_conversions, split_transforms
@@ -100,7 +99,7 @@ def _quantities_of_columns(robot: Robot, layout: SampleLayout, pose: PoseColumns
     return quantities
 
 
-def _listed_line_numbers(lines: Sequence[Line]) -> str:
+def _listed_line_numbers(lines: Sequence[CellRow]) -> str:
     return listed((str(line.number) for line in lines), _MAX_LINES_LISTED)
 
 
@@ -128,7 +127,7 @@ def _find_pose_columns(layout: SampleLayout, options: SampleOptions) -> tuple[Po
     return pose, notes
 
 
-def _point_labels(rows: Sequence[Line], column: int) -> list[str]:
+def _point_labels(rows: Sequence[CellRow], column: int) -> list[str]:
     for row in rows:
         if not row.cell(column):
             raise SourceError(row.number, "it does not say which point was touched")
@@ -137,7 +136,9 @@ def _point_labels(rows: Sequence[Line], column: int) -> list[str]:
 
 def _read_file(path: Path, robot: Robot, options: SampleOptions) -> _FileSamples:
     sheet = read_sheet(path)
-    layout = find_layout(sheet, robot, robot.tip, driving_joints(robot, robot.tip), options.header, takes_poses=True)
+    layout = find_layout(
+        sheet, robot, robot.tip, tree_of(robot).driving_joints(robot.tip), options.header, takes_poses=True
+    )
     pose, pose_notes = _find_pose_columns(layout, options)
     quantities = _quantities_of_columns(robot, layout, pose)
     numbers, units = read_numbers(sheet, layout.headings, quantities, options.units)
@@ -185,7 +186,7 @@ def _joint_measurements(files: Sequence[_FileSamples], robot: Robot) -> Measurem
     for file in files:
         prefix = f"{file.path} " if len(files) > 1 else ""
         places += [f"{prefix}line {number}" for number in file.line_numbers]
-    q_indices = [robot.joint_names.index(name) for name in driving_joints(robot, robot.tip)]
+    q_indices = [robot.joint_names.index(name) for name in tree_of(robot).driving_joints(robot.tip)]
     angle_units, length_units = files[0].possible_units("joint angles"), files[0].possible_units("joint lengths")
     return Measurements(
         np.concatenate([file.joints for file in files]),
@@ -264,7 +265,7 @@ def read_measurements(paths: Sequence[Path], robot: Robot, options: SampleOption
     return touches, [*notes, f"There are only joint values, so they are taken as touches of {points}."]
 
 
-def _check_has_every_value(numbers: Array, rows: Sequence[Line], joint_names: Sequence[str]) -> None:
+def _check_has_every_value(numbers: Array, rows: Sequence[CellRow], joint_names: Sequence[str]) -> None:
     missing = np.argwhere(np.isnan(numbers))
     if len(missing):
         row, column = missing[0]
@@ -279,7 +280,7 @@ def read_joint_log(
     Only the joints that move `frame` in `relative_to` are read, and the others are neutral. There is no measurement to
     find units from, so those that nobody states are radians and metres.
     """
-    needed = driving_joints(robot, frame, relative_to)
+    needed = tree_of(robot).driving_joints(frame, relative_to)
     with _errors_prefixed_with(path):
         sheet = read_sheet(path)
         layout = find_layout(sheet, robot, frame, needed, options.header, takes_poses=False)

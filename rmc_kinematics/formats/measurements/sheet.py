@@ -10,7 +10,7 @@ from ...calibration.arguments import MAX_SAMPLES
 from ...errors import KinematicsError
 from ..files import MEGABYTE, decode, read_bytes
 from ..source import LimitError, SourceError
-from ..splitting import Line, read_name, split
+from ..splitting import CellRow, read_name, split
 
 MAX_SIZE = 64 * MEGABYTE
 MAX_COLUMNS = 1000
@@ -54,9 +54,9 @@ class SampleSheet:
     `unread` has the later lines that are neither samples nor comments.
     """
 
-    above: list[Line]
-    rows: list[Line]
-    unread: list[Line]
+    above: list[CellRow]
+    rows: list[CellRow]
+    unread: list[CellRow]
     delimiter: str
 
     @property
@@ -70,7 +70,7 @@ class SampleSheet:
         return _usual_length(self.rows, is_counted=_NUMBER_LIKE.match)
 
 
-def _usual_length(rows: list[Line], is_counted: Callable[[str], object]) -> int:
+def _usual_length(rows: list[CellRow], is_counted: Callable[[str], object]) -> int:
     """Return the median length of the first rows, each up to its last cell that `is_counted`."""
     lengths = []
     for row in rows[:LINES_TO_JUDGE_BY]:
@@ -83,7 +83,7 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING_WORDS or _SPREADSHEET_ERROR.fullmatch(cell) is not None
 
 
-def _split_into_cells(lines: list[str], delimiter: str) -> list[Line]:
+def _split_into_cells(lines: list[str], delimiter: str) -> list[CellRow]:
     """Cut each line into cells.
 
     A comment is cut too, without its mark, since numpy writes a header as one. A row that was pasted as a list, such as
@@ -92,11 +92,11 @@ def _split_into_cells(lines: list[str], delimiter: str) -> list[Line]:
     bare = [_COMMENT_START.sub("", line, count=1) if _COMMENT_START.match(line) else line for line in lines]
     bare = [line.strip(" []") if line.lstrip().startswith("[") else line for line in bare]
     if delimiter == " ":
-        return [Line(number, _CELL_BETWEEN_SPACES.findall(line)) for number, line in enumerate(bare, 1)]
+        return [CellRow(number, _CELL_BETWEEN_SPACES.findall(line)) for number, line in enumerate(bare, 1)]
     return split(bare, delimiter)
 
 
-def _count_numbers(line: Line, delimiter: str) -> int:
+def _count_numbers(line: CellRow, delimiter: str) -> int:
     cells = (read_name(cell, delimiter) for cell in line.cells[:MAX_COLUMNS] if len(cell) < _TOO_LONG_FOR_A_NUMBER)
     return sum(_NUMBER_LIKE.fullmatch(cell) is not None for cell in cells)
 
@@ -119,7 +119,7 @@ def _find_delimiter(lines: list[str]) -> tuple[str, int]:
     return best, counts[len(counts) * 3 // 4]
 
 
-def _is_sample(line: Line, delimiter: str, usual_count: int) -> bool:
+def _is_sample(line: CellRow, delimiter: str, usual_count: int) -> bool:
     """Return whether a line is a sample. One that is cut short or mistyped still is, so that it is not passed over.
 
     With six numbers to a row, `1,2,3,,,` and `1,2,3,4,5,oops` are samples, and `Run 2,March` is not.
@@ -130,16 +130,16 @@ def _is_sample(line: Line, delimiter: str, usual_count: int) -> bool:
     return count > 0 and count + sum(map(is_missing, line.cells)) == len(line.cells)
 
 
-def _is_blank_or_rule(line: Line) -> bool:
+def _is_blank_or_rule(line: CellRow) -> bool:
     """Return whether a line is empty, or a rule such as Markdown's `|---|:--:|`."""
     return not any(cell.strip(":- ") for cell in line.cells)
 
 
-def _repeats_header(line: Line, sheet: SampleSheet) -> bool:
+def _repeats_header(line: CellRow, sheet: SampleSheet) -> bool:
     return any(line.cells == earlier.cells for earlier in sheet.above[-_MAX_REPEATED_HEADER_LINES:])
 
 
-def _check_is_no_second_header(line: Line, sheet: SampleSheet) -> None:
+def _check_is_no_second_header(line: CellRow, sheet: SampleSheet) -> None:
     """Refuse text among the rows that has about a cell for each column. The rows below it may have other columns."""
     has_enough_cells = len(line.filled) >= max(sheet.width - 1, 2)
     if has_enough_cells and len(line.cells) <= len(sheet.rows[0].cells) + 1:

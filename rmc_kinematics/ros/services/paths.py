@@ -117,8 +117,7 @@ def _timing_request(robot: Robot, duration: float, settings: Settings) -> PathRe
 
 def _trajectory_message(robot: Robot, frame: str, trajectory: "Trajectory") -> JointTrajectory:
     """Build the reply's trajectory, with only the independent joints that move `frame`."""
-    tree = tree_of(robot)
-    moving_the_frame = {tree.drive[joint.name].joint for joint in tree.lineage(frame) if joint.moves}
+    moving_the_frame = tree_of(robot).driving_joints(frame)
     columns = [column for column, name in enumerate(robot.joint_names) if name in moving_the_frame]
     positions = trajectory.positions[:, columns].tolist()
     velocities = trajectory.velocities[:, columns].tolist()

@@ -57,8 +57,7 @@ class RequestJoints:
 
     def unknown_between(self, start: str, end: str) -> list[str]:
         """Return the independent joints that move one frame relative to the other, and that have no value."""
-        up, down = self._tree.path(start, end)
-        needed = dict.fromkeys(self._tree.drive[joint.name].joint for joint in up + down if joint.moves)
+        needed = self._tree.driving_joints(end, relative_to=start)
         return [name for name in needed if math.isnan(self._values[name])]
 
     def q(self, start: str, end: str) -> Array:

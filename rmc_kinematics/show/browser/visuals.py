@@ -12,6 +12,7 @@ from ...errors import KinematicsError, quoted
 from ...formats.files import MEGABYTE
 from ...formats.source import Source
 from ...formats.urdf.elements import Element, parse
+from ...formats.urdf.numbers import MAX_TEXT_LENGTH, parse_numbers
 from ...spatial.poses import make_pose
 from ..body import COLOURS
 from ..meshes import MeshFinder, not_found
@@ -41,11 +42,8 @@ class Visuals:
 
 def _numbers(element: Element, attribute: str, count: int, default: str = "") -> list[float]:
     text = element.attributes.get(attribute, default)
-    try:
-        numbers = [float(word) for word in text.split()]
-    except ValueError:
-        numbers = []
-    if len(numbers) != count or not np.isfinite(numbers).all():
+    numbers = parse_numbers(text, count) if len(text) < MAX_TEXT_LENGTH else None
+    if numbers is None or not np.isfinite(numbers).all():
         raise KinematicsError(f"line {element.line}: `{attribute}` must have {count} numbers, not {quoted(text)}")
     return numbers
 
