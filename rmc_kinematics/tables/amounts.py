@@ -7,7 +7,7 @@ unit of the table. `units.py` finds the units, and `si_values.py` adds the amoun
 from dataclasses import dataclass
 
 from ..errors import quoted
-from ..formats.notation.arithmetic import Value, no_symbols, reading, value_of
+from ..formats.notation.arithmetic import Quantity, no_symbols, reading, value_of
 from ..formats.notation.expression import Expression, total
 from ..formats.notation.units import ANGLE_UNITS, LENGTH_UNITS
 from ..formats.source import at
@@ -27,7 +27,7 @@ class Amount:
     # LENGTH or ANGLE.
     setting: str
     # None if a symbol has no value.
-    value: Value | None
+    value: Quantity | None
     # None for the sum of the terms without symbols.
     symbolic_term: Expression | None = None
 
@@ -49,7 +49,7 @@ class Amount:
         return not (is_zero or self.own_unit or self.header_unit)
 
 
-def _value_if_known(term: Expression, symbols: Symbols) -> Value | None:
+def _value_if_known(term: Expression, symbols: Symbols) -> Quantity | None:
     try:
         return value_of(term, symbols.value)
     except NoValue:
@@ -61,7 +61,7 @@ def amounts_in(cell: ParsedCell, setting: str, symbols: Symbols) -> list[Amount]
     constant_terms = [term for term in cell.terms if not any(term.names())]
     symbolic_terms = [term for term in cell.terms if any(term.names())]
     with at(cell.line, cell.column.label), reading(cell.text):
-        constant = value_of(total(constant_terms), no_symbols) if constant_terms else Value(0.0)
+        constant = value_of(total(constant_terms), no_symbols) if constant_terms else Quantity(0.0)
         amounts = [Amount(cell, setting, constant)]
         amounts += [Amount(cell, setting, _value_if_known(term, symbols), term) for term in symbolic_terms]
     for amount in amounts:

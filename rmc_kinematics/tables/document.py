@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from ..formats.remarks import Doubt
 from ..formats.source import LimitError
-from ..formats.splitting import Line
+from ..formats.splitting import CellRow
 from ..formats.symbols import Definition
 from ..robot.tree import MAX_JOINTS
 
@@ -78,7 +78,7 @@ class PoseStep(NamedTuple):
 class Grid:
     """Rows of cells, of which one may be a header. Nothing is known yet of what they mean."""
 
-    rows: list[Line]
+    rows: list[CellRow]
     # The character between the cells, or "" for a spreadsheet, data or code. It tells how names are quoted and which
     # decimal mark is usual.
     delimiter: str = ""
@@ -142,7 +142,7 @@ def check_lines(text: str) -> None:
         raise LimitError(f"it has more than {MAX_LINES} lines")
 
 
-def check_row_count(rows: list[Line]) -> None:
+def check_row_count(rows: list[CellRow]) -> None:
     """Refuse a table that has more rows than a robot may have joints."""
     if len(rows) > MAX_JOINTS:
         raise LimitError(f"the table has more than {MAX_JOINTS} rows", rows[MAX_JOINTS].number)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from ..errors import KinematicsError
 from ..formats.source import SourceError
-from ..formats.splitting import Line
+from ..formats.splitting import CellRow
 from .cells import is_number
 from .document import MAX_COLUMNS, Document, Grid, Text, check_row_count
 from .headings import DH_UNITS, FEWEST_DH_HEADINGS, dh_roles, is_header, is_partial_header, read_heading
@@ -27,8 +27,8 @@ class CandidateTable:
 
     grid: Grid
     # A table without a header has a line with no cells here, whose number is that of the first row.
-    header: Line
-    rows: list[Line]
+    header: CellRow
+    rows: list[CellRow]
     # The text of the table's own section, with its caption and the headings that it stands under.
     near_text: list[Text] = field(default_factory=list)
     # The text of the file as a whole, as far as it may concern this table. It can overlap with `near_text`.
@@ -50,31 +50,31 @@ def other_grids(document: Document, tables: list[CandidateTable]) -> list[Grid]:
 # The header
 
 
-def _join_header_rows(first: Line, second: Line) -> Line:
+def _join_header_rows(first: CellRow, second: CellRow) -> CellRow:
     """Join a header of two rows, such as `link length` above `a`. The lower cell counts if both make no sense."""
     cells = []
     for above, below in zip(first.cells, second.cells):
         both = above if above == below else f"{above} {below}".strip()
         cells.append(both if read_heading(both).role else below)
-    return Line(first.number, cells)
+    return CellRow(first.number, cells)
 
 
-def _is_row_of_units(row: Line, header: Line) -> bool:
+def _is_row_of_units(row: CellRow, header: CellRow) -> bool:
     """Return whether a row is like `mm, deg, mm, deg`. A cell that is merged with its heading repeats the heading."""
     cells = [cell for index, cell in enumerate(row.cells) if cell not in ("", "-", header.cell(index))]
     return bool(cells) and all(column.units and not column.words for column in map(read_heading, cells))
 
 
-def _join_with_units(header: Line, units: Line) -> Line:
+def _join_with_units(header: CellRow, units: CellRow) -> CellRow:
     """Add a row of units to the header above it: `a` above `mm` gives `a mm`."""
     cells = []
     for index, heading in enumerate(header.cells):
         has_unit = units.cell(index) not in ("-", heading)
         cells.append(f"{heading} {units.cell(index)}".strip() if has_unit else heading)
-    return Line(header.number, cells)
+    return CellRow(header.number, cells)
 
 
-def _lacks_corner_cell(header: Line, rows: list[Line]) -> bool:
+def _lacks_corner_cell(header: CellRow, rows: list[CellRow]) -> bool:
     """Return whether the header lacks the empty cell above a first column of labels.
 
     That cell is lost where spaces divide the columns. Every row is then one cell longer than the header.
@@ -91,7 +91,7 @@ def _lacks_corner_cell(header: Line, rows: list[Line]) -> bool:
     return are_row_numbers or are_distinct_names
 
 
-def _table_with_header(grid: Grid, titles: list[Line], header: Line, body: list[Line]) -> CandidateTable:
+def _table_with_header(grid: Grid, titles: list[CellRow], header: CellRow, body: list[CellRow]) -> CandidateTable:
     """Return the table below a header. A second row of headings and a row of units are moved into the header."""
     if body and is_header(body[0].cells) and len(body[0].cells) == len(header.cells):
         header, body = _join_header_rows(header, body[0]), body[1:]
@@ -99,7 +99,7 @@ def _table_with_header(grid: Grid, titles: list[Line], header: Line, body: list[
         header, body = _join_with_units(header, body[0]), body[1:]
     check_row_count(body)
     if _lacks_corner_cell(header, body):
-        header = Line(header.number, ["", *header.cells])
+        header = CellRow(header.number, ["", *header.cells])
     # A merged title may be repeated in each of its cells, and is kept once.
     title_text = [Text(row.number, " ".join(dict.fromkeys(row.filled))) for row in titles]
     return CandidateTable(grid, header, body, near_text=title_text)
@@ -130,16 +130,16 @@ def _stacked_tables(grid: Grid, first_header: int) -> list[CandidateTable]:
     return tables
 
 
-def _transposed(rows: list[Line]) -> list[Line]:
+def _transposed(rows: list[CellRow]) -> list[CellRow]:
     """Return the columns as rows, which all get the line number of the first row."""
     width = len(rows[0].cells)
     for row in rows:
         if len(row.cells) != width:
             raise SourceError(row.number, f"this row has {len(row.cells)} cells, but the first has {width}")
-    return [Line(rows[0].number, list(cells)) for cells in zip(*(row.cells for row in rows))]
+    return [CellRow(rows[0].number, list(cells)) for cells in zip(*(row.cells for row in rows))]
 
 
-def _has_values(rows: list[Line]) -> bool:
+def _has_values(rows: list[CellRow]) -> bool:
     """Return whether there is a number in the rows, and fewer than half of their cells have several words.
 
     A table that explains the four parameters in words has a DH header too, but mostly phrases below it.
@@ -162,7 +162,7 @@ def _tables_with_dh_header(grid: Grid) -> list[CandidateTable]:
     return []
 
 
-def _has_plausible_width(first_row: Line) -> bool:
+def _has_plausible_width(first_row: CellRow) -> bool:
     """Return whether a grid is about as wide as a DH table, or has enough DH headings to make up for its width."""
     cells = first_row.cells
     if len(cells) > _WIDEST_UNNAMED:
@@ -186,7 +186,7 @@ def _table_without_dh_header(grid: Grid, columns_given: bool) -> CandidateTable 
     check_row_count(body)
     if has_header:
         return _table_with_header(grid, [], first_row, body)
-    return CandidateTable(grid, Line(first_row.number, []), body)
+    return CandidateTable(grid, CellRow(first_row.number, []), body)
 
 
 def find_tables(document: Document, columns_given: bool) -> list[CandidateTable]:

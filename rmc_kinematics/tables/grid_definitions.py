@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ..formats.notation.decimals import DecimalMarks
 from ..formats.notation.units import UNIT_WORDS
-from ..formats.splitting import Line
+from ..formats.splitting import CellRow
 from ..formats.symbols import Definition, key_of
 from .cells import clean_cell, is_number, parse_symbol
 from .document import MAX_COLUMNS, Grid, Text
@@ -50,7 +50,7 @@ def _symbol_and_unit(cell: str) -> tuple[str, str | None]:
     return parse_symbol(match["main"]) or parse_symbol(remark), None
 
 
-def _columns_of_numbers(row: Line, symbol_column: int) -> Iterator[int]:
+def _columns_of_numbers(row: CellRow, symbol_column: int) -> Iterator[int]:
     """Yield the columns of the numbers to the right of a symbol, until another symbol follows one of them."""
     has_number = False
     for column in range(symbol_column + 1, min(len(row.cells), MAX_COLUMNS)):
@@ -64,7 +64,7 @@ def _columns_of_numbers(row: Line, symbol_column: int) -> Iterator[int]:
                 return
 
 
-def _numbers_beside(grid: Grid, row: Line, symbol_column: int, symbol_unit: str | None) -> Iterator[_NumberCell]:
+def _numbers_beside(grid: Grid, row: CellRow, symbol_column: int, symbol_unit: str | None) -> Iterator[_NumberCell]:
     """Yield the numbers to the right of a symbol. A unit comes from the next cell, the symbol, or the heading."""
     header = grid.rows[0]
     for column in _columns_of_numbers(row, symbol_column):

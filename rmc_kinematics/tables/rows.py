@@ -14,7 +14,7 @@ from ..formats.notation.decimals import DecimalMarks
 from ..formats.notation.expression import Expression
 from ..formats.remarks import Doubt
 from ..formats.source import SourceError, at
-from ..formats.splitting import Line
+from ..formats.splitting import CellRow
 from .cell_content import CellContent, read_content
 from .cells import clean_cell, is_not_available
 from .column_cells import ROW_NUMBER
@@ -63,7 +63,7 @@ class ParsedCell:
 class ParsedRow:
     """One row of the table."""
 
-    line: Line
+    line: CellRow
     # The cells that add up to each of a, alpha, d and theta. Theta may have none, and theta and d may have two.
     cells: dict[str, list[ParsedCell]]
     # The cell in the column `offset`. It adds to theta or to d, depending on the row's kind.
@@ -109,14 +109,14 @@ def read_cell(line: int, column: Column, text: str, marks: DecimalMarks, is_leng
     return ParsedCell(line, column, text, content, tuple(terms))
 
 
-def _lines_with_data(table: CandidateTable, layout: ColumnLayout) -> list[Line]:
+def _lines_with_data(table: CandidateTable, layout: ColumnLayout) -> list[CellRow]:
     """Return the table's lines, except those that have text only below unused headings such as `notes`."""
     used = {column.index for column in layout.by_role.values()}
     unused = {column.index for column in layout.columns if column.heading} - used
     return [line for line in table.rows if any(cell for index, cell in enumerate(line.cells) if index not in unused)]
 
 
-def _check_widths(lines: list[Line], table: CandidateTable, layout: ColumnLayout) -> None:
+def _check_widths(lines: list[CellRow], table: CandidateTable, layout: ColumnLayout) -> None:
     """Refuse a line that ends before the last DH column, or that has text beyond the last heading."""
     headings, delimiter = table.header.cells or table.rows[0].cells, table.grid.delimiter
     if delimiter == " ":
@@ -160,7 +160,7 @@ def _doubts_of_cells(row: ParsedRow) -> Iterator[Doubt]:
             yield Doubt(line, f"in {quoted(cell.text)}, the bracket was taken for a note; write * before a factor")
 
 
-def _read_row(line: Line, layout: ColumnLayout, marks: DecimalMarks) -> ParsedRow:
+def _read_row(line: CellRow, layout: ColumnLayout, marks: DecimalMarks) -> ParsedRow:
     texts = {role: line.cell(column.index) for role, column in layout.by_role.items()}
     labels = [to_english(texts[role][:_LONGEST_LABEL]) for role in LABEL_ROLES if role in texts]
     if any(label in ("total", "totals", "sum") for label in labels):

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ..formats.splitting import Line
+from ..formats.splitting import CellRow
 from .cells import clean_cell
 
 # The tolerance on each entry of R R^T - I. Printed rotations have as few as two decimals.
@@ -28,7 +28,7 @@ def _small_numbers(cells: list[str]) -> list[float] | None:
     return numbers if all(abs(number) <= _LARGEST_ENTRY for number in numbers) else None
 
 
-def is_transform(rows: list[Line]) -> bool:
+def is_transform(rows: list[CellRow]) -> bool:
     """Return whether the rows are [R p; 0 0 0 1]. If R is written in sines and cosines, the last row may be absent."""
     if len(rows) not in (3, 4) or any(len(row.cells) != 4 for row in rows):
         return False

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...errors import quoted
 from ...formats.remarks import Doubt
-from ...formats.splitting import Line
+from ...formats.splitting import CellRow
 from ..cells import is_number
 from ..column_cells import cells_of
 from ..columns import ColumnLayout
@@ -89,7 +89,7 @@ def doubts_of_transforms(table: CandidateTable, document: Document) -> Iterator[
 # Lists
 
 
-def _has_a_row_for_each_joint(header: Line, body: list[Line]) -> bool:
+def _has_a_row_for_each_joint(header: CellRow, body: list[CellRow]) -> bool:
     """Return whether the rows are called J1, J2 and so on, or 1, 2 below a heading such as `Joint`."""
     labels = [to_english(row.cell(0)[:_LONGEST_LABEL]) for row in body]
     if not all(map(_JOINT_LABEL.match, labels)):

@@ -9,7 +9,7 @@ The code around the rows is not followed. Only a script of its own is, by `code/
 import re
 from collections.abc import Iterator
 
-from ...formats.splitting import Line
+from ...formats.splitting import CellRow
 from ..cells import is_number
 from ..document import Grid
 from .located import LocatedGrid
@@ -37,7 +37,7 @@ def _cells_of_row(line: str) -> list[str]:
 
 def bracket_grids(lines: list[str]) -> Iterator[LocatedGrid]:
     """Yield each run of two or more such rows that have the same number of cells."""
-    run: list[Line] = []
+    run: list[CellRow] = []
     # The empty line at the end closes the last run.
     for index, line in enumerate([*lines, ""]):
         may_be_row = len(line) < _LONGEST_ROW and "," in line
@@ -47,4 +47,4 @@ def bracket_grids(lines: list[str]) -> Iterator[LocatedGrid]:
                 yield LocatedGrid(Grid(run), start=index - len(run), end=index)
             run = []
         if cells:
-            run.append(Line(index + 1, cells))
+            run.append(CellRow(index + 1, cells))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ...formats.notation.decimals import DecimalMarks
 from ...formats.robot_file.nodes import Node
-from ...formats.splitting import Line
+from ...formats.splitting import CellRow
 from ...formats.symbols import Definition
 from ..cells import is_number
 from ..document import MAX_COLUMNS, Document, Grid, Listing, Text
@@ -69,14 +69,14 @@ def _scalars_as_text(entries: dict[str, Node]) -> Iterator[Text]:
                 yield Text(value.line, f"{name}: {value.scalar}")
 
 
-def _take_out_convention_column(lines: list[Line]) -> tuple[list[Line], list[Text]]:
+def _take_out_convention_column(lines: list[CellRow]) -> tuple[list[CellRow], list[Text]]:
     """Return the lines without a column `convention`, which some files repeat in every row, and its cells as text."""
     header, *rows = lines
     if "convention" not in header.cells:
         return lines, []
     index = header.cells.index("convention")
     text = [Text(row.number, f"convention: {row.cells[index]}") for row in rows]
-    return [Line(line.number, line.cells[:index] + line.cells[index + 1 :]) for line in lines], text
+    return [CellRow(line.number, line.cells[:index] + line.cells[index + 1 :]) for line in lines], text
 
 
 def _definitions(entries: dict[str, Node]) -> Iterator[Definition]:

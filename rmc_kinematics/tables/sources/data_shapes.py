@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ...formats.robot_file.nodes import Node
-from ...formats.splitting import Line
+from ...formats.splitting import CellRow
 from ..document import MAX_COLUMNS
 from ..headings import DH_UNITS, PARAMETER_ROLES, dh_roles, is_header, read_heading
 from .data_nodes import entries_of, flat_text, is_list, is_vector, items_of
@@ -26,7 +26,7 @@ _ROW_KEY_HEADING = ""
 class DataTable(NamedTuple):
     """The lines of a table, and those keys of its node that went into them."""
 
-    lines: list[Line]
+    lines: list[CellRow]
     used_keys: set[str]
 
 
@@ -71,8 +71,8 @@ def _table_of_records(records: list[_RowRecord], used_keys: set[str]) -> DataTab
     headings = list(dict.fromkeys(heading for record in records for heading in record.cells))
     if len(headings) > MAX_COLUMNS or not is_header(headings):
         return None
-    rows = [Line(record.line, [record.cells.get(heading, "") for heading in headings]) for record in records]
-    return DataTable([Line(rows[0].number, headings), *rows], used_keys)
+    rows = [CellRow(record.line, [record.cells.get(heading, "") for heading in headings]) for record in records]
+    return DataTable([CellRow(rows[0].number, headings), *rows], used_keys)
 
 
 def _lists_as_columns(node: Node, path: str) -> DataTable | None:
@@ -92,8 +92,8 @@ def _lists_as_columns(node: Node, path: str) -> DataTable | None:
             # A DH list that is too short is filled up with cells that will be refused.
             columns[key] = [*map(_cell_text, items), *["[missing]"] * (row_count - len(items))]
     line = min(value.line for key, value in entries_of(node).items() if key in dh_keys)
-    rows = [Line(line, list(cells)) for cells in zip(*columns.values())]
-    return DataTable([Line(line, list(columns)), *rows], set(columns))
+    rows = [CellRow(line, list(cells)) for cells in zip(*columns.values())]
+    return DataTable([CellRow(line, list(columns)), *rows], set(columns))
 
 
 def _named_rows(node: Node, path: str) -> DataTable | None:
@@ -160,7 +160,7 @@ def _flat_list(node: Node, path: str) -> DataTable | None:
     if not (has_whole_rows and is_vector(node) and _SAYS_DH.search(own_key)):
         return None
     rows = [node.children[start : start + width] for start in range(0, count, width)]
-    return DataTable([Line(row[0].line, list(map(_cell_text, row))) for row in rows], set())
+    return DataTable([CellRow(row[0].line, list(map(_cell_text, row))) for row in rows], set())
 
 
 def _bare_rows(node: Node, path: str) -> DataTable | None:
@@ -171,7 +171,7 @@ def _bare_rows(node: Node, path: str) -> DataTable | None:
     width = len(items[0].children)
     if width < len(DH_UNITS) or any(len(item.children) != width for item in items):
         return None
-    rows = [Line(item.line, list(map(_cell_text, item.children))) for item in items]
+    rows = [CellRow(item.line, list(map(_cell_text, item.children))) for item in items]
     is_whole_file = not path
     if _SAYS_DH.search(path) or is_header(rows[0].cells[:MAX_COLUMNS]) or is_whole_file:
         return DataTable(rows, set(entries_of(node)))

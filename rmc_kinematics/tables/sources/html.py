@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 from urllib.parse import unquote
 
 from ...formats.source import LimitError
-from ...formats.splitting import Line
+from ...formats.splitting import CellRow
 from ..document import HTML_DELIMITER, MAX_COLUMNS, MAX_LINES, Grid
 from .located import LocatedGrid
 from .merged_cells import spread_over_columns
@@ -44,7 +44,7 @@ class _TableParser(HTMLParser):
 
     def __init__(self, first_line: int) -> None:
         super().__init__()
-        self.rows: list[Line] = []
+        self.rows: list[CellRow] = []
         self.caption_pieces: list[str] = []
         self._first_line = first_line
         # The list that text is added to: that of the open cell, `caption_pieces`, or None outside both.
@@ -79,7 +79,7 @@ class _TableParser(HTMLParser):
 
     def _start_row(self) -> None:
         line_in_table, _ = self.getpos()
-        self.rows.append(Line(self._first_line + line_in_table - 1, []))
+        self.rows.append(CellRow(self._first_line + line_in_table - 1, []))
         self._add_cells_from_above()
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:

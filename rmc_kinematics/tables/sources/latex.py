@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...formats.splitting import LATEX_RULES, Line
+from ...formats.splitting import LATEX_RULES, CellRow
 from ..document import LATEX_DELIMITER, Grid
 from .located import LocatedGrid
 from .merged_cells import spread_over_columns
@@ -73,7 +73,7 @@ def _read_cells(row: str) -> list[_LatexCell]:
     return cells
 
 
-def _repeat_multirow(cell: _LatexCell, row_index: int, column: int, rows: list[Line]) -> None:
+def _repeat_multirow(cell: _LatexCell, row_index: int, column: int, rows: list[CellRow]) -> None:
     """Write the text of a multirow cell into the empty cells of `rows` that it covers."""
     if cell.height > 0:
         covered = rows[row_index : row_index + cell.height]
@@ -84,10 +84,10 @@ def _repeat_multirow(cell: _LatexCell, row_index: int, column: int, rows: list[L
             row.cells[column] = cell.text
 
 
-def _read_rows(body: str, first_line: int) -> list[Line]:
+def _read_rows(body: str, first_line: int) -> list[CellRow]:
     """Return the rows of an environment's body, which starts on the line number `first_line`."""
     body = _CAPTION_OR_LABEL.sub("", LATEX_RULES.sub("", body))
-    rows: list[Line] = []
+    rows: list[CellRow] = []
     multirows: list[tuple[_LatexCell, int, int]] = []
     line_number = first_line
     for source in _ROW_END.split(body):
@@ -95,7 +95,7 @@ def _read_rows(body: str, first_line: int) -> list[Line]:
             cells = _read_cells(source)
             multirows += [(cell, len(rows), column) for column, cell in enumerate(cells) if cell.height != 1]
             leading_space = source[: len(source) - len(source.lstrip())]
-            rows.append(Line(line_number + leading_space.count("\n"), [cell.text for cell in cells]))
+            rows.append(CellRow(line_number + leading_space.count("\n"), [cell.text for cell in cells]))
         line_number += source.count("\n")
     for cell, row_index, column in multirows:
         _repeat_multirow(cell, row_index, column, rows)

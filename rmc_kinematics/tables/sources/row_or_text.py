@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from ...formats.splitting import Line
+from ...formats.splitting import CellRow
 from ..cells import is_number
 from ..document import MAX_COLUMNS, Grid
 from ..headings import FEWEST_DH_HEADINGS, is_header, read_heading
@@ -51,7 +51,7 @@ class ScanState:
     after_text: bool = False
     # Whether text other than a comment has come since the last row of the DH table.
     after_prose: bool = False
-    next_line: Line = Line(0, [])
+    next_line: CellRow = CellRow(0, [])
 
     @property
     def is_detached(self) -> bool:
@@ -66,13 +66,13 @@ class ScanState:
         return len(self.next_line.cells) > 1 and is_horizontal_rule(self.next_line)
 
 
-def is_horizontal_rule(line: Line) -> bool:
+def is_horizontal_rule(line: CellRow) -> bool:
     """Return whether a line only draws a rule, such as `|---|:-:|` or `=====`."""
     filled = line.filled
     return bool(filled) and all(_RULE_CELL.fullmatch(cell) for cell in filled) and filled != [":"]
 
 
-def is_dh_header(line: Line, delimiter: str) -> bool:
+def is_dh_header(line: CellRow, delimiter: str) -> bool:
     """Return whether a line is the header of a DH table."""
     cells = line.filled
     if not (FEWEST_DH_HEADINGS <= len(cells) <= MAX_COLUMNS and is_header(cells)):
@@ -81,11 +81,11 @@ def is_dh_header(line: Line, delimiter: str) -> bool:
     return delimiter != " " or all(read_heading(cell).role for cell in cells)
 
 
-def _count_numbers(line: Line) -> int:
+def _count_numbers(line: CellRow) -> int:
     return sum(map(is_number, line.filled[:MAX_COLUMNS]))
 
 
-def _is_about_as_wide(line: Line, header: Line) -> bool:
+def _is_about_as_wide(line: CellRow, header: CellRow) -> bool:
     return abs(len(line.filled) - len(header.filled)) <= 1
 
 
@@ -93,13 +93,13 @@ def _is_about_as_wide(line: Line, header: Line) -> bool:
 RowVerdict = Literal["row", "no row"] | None
 
 
-def _starts_another_table(line: Line, header: Line, state: ScanState) -> RowVerdict:
+def _starts_another_table(line: CellRow, header: CellRow, state: ScanState) -> RowVerdict:
     """The header of a new Markdown table is no row, and nor is a lone title above the next DH header."""
     is_a_title = len(line.filled) == 1 and is_dh_header(state.next_line, state.delimiter)
     return "no row" if is_a_title or state.starts_a_markdown_table else None
 
 
-def _continues_another_table(line: Line, header: Line, state: ScanState) -> RowVerdict:
+def _continues_another_table(line: CellRow, header: CellRow, state: ScanState) -> RowVerdict:
     """A line stays with another grid of three or more columns, if it follows that directly or is just as wide."""
     if state.other_grid is None:
         return None
@@ -109,7 +109,7 @@ def _continues_another_table(line: Line, header: Line, state: ScanState) -> RowV
     return "no row" if not state.is_detached or len(line.cells) == len(first_row.cells) else None
 
 
-def _stands_between_bars(line: Line, header: Line, state: ScanState) -> RowVerdict:
+def _stands_between_bars(line: CellRow, header: CellRow, state: ScanState) -> RowVerdict:
     """A line such as `| 1 | 2 |` belongs to the grid just above it. If detached, it must be as wide as the header."""
     if state.delimiter != "|":
         return None
@@ -118,7 +118,7 @@ def _stands_between_bars(line: Line, header: Line, state: ScanState) -> RowVerdi
     return "row" if state.other_grid is None else "no row"
 
 
-def _is_a_remark(line: Line, header: Line, state: ScanState) -> RowVerdict:
+def _is_a_remark(line: CellRow, header: CellRow, state: ScanState) -> RowVerdict:
     """`* measured`, `Source: the manual` and `L1 = 5, L2 = 6` are no rows."""
     filled = line.filled[:MAX_COLUMNS]
     if len(filled) == 1:
@@ -131,7 +131,7 @@ def _is_a_remark(line: Line, header: Line, state: ScanState) -> RowVerdict:
     return None if has_shape_of_a_row and not state.is_detached and re.search(r"\d", text) else "no row"
 
 
-def _is_a_sentence_cut_into_cells(line: Line, header: Line, state: ScanState) -> RowVerdict:
+def _is_a_sentence_cut_into_cells(line: CellRow, header: CellRow, state: ScanState) -> RowVerdict:
     """`where the upper arm is 300, as measured` is no row, though spaces, commas or a sheet cut it into cells."""
     if state.delimiter not in (" ", ",", ""):
         return None
@@ -142,12 +142,12 @@ def _is_a_sentence_cut_into_cells(line: Line, header: Line, state: ScanState) ->
     return "no row" if has_many_words or _START_OF_A_SENTENCE.match(text) else None
 
 
-def _follows_a_row(line: Line, header: Line, state: ScanState) -> RowVerdict:
+def _follows_a_row(line: CellRow, header: CellRow, state: ScanState) -> RowVerdict:
     """Any other line directly below the table's last row is a row."""
     return "row" if not state.is_detached and state.other_grid is None else None
 
 
-def _has_numbers(line: Line, header: Line, state: ScanState) -> RowVerdict:
+def _has_numbers(line: CellRow, header: CellRow, state: ScanState) -> RowVerdict:
     """A line further down is a row if it has numbers, unless it only gives a symbol its value, as in `L1, 300, mm`."""
     is_short = len(line.filled) <= _MOST_CELLS_OF_A_DEFINITION
     if is_short and _count_numbers(line) <= 1 and not is_number(line.filled[0]):
@@ -155,7 +155,7 @@ def _has_numbers(line: Line, header: Line, state: ScanState) -> RowVerdict:
     return "row" if any(re.search(r"\d|pi|π", cell) for cell in line.filled) else "no row"
 
 
-_RULES: list[Callable[[Line, Line, ScanState], RowVerdict]] = [
+_RULES: list[Callable[[CellRow, CellRow, ScanState], RowVerdict]] = [
     _starts_another_table,
     _continues_another_table,
     _stands_between_bars,
@@ -166,7 +166,7 @@ _RULES: list[Callable[[Line, Line, ScanState], RowVerdict]] = [
 ]
 
 
-def is_row_of_table(line: Line, header: Line, state: ScanState) -> bool:
+def is_row_of_table(line: CellRow, header: CellRow, state: ScanState) -> bool:
     """Return whether a line that has some text is one more row of the DH table with this header."""
     for rule in _RULES:
         if verdict := rule(line, header, state):

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from ...formats.splitting import Line
+from ...formats.splitting import CellRow
 from ..document import Grid
 from .located import LocatedGrid
 
@@ -27,13 +27,13 @@ _LIST_CELL = re.compile(r"(?P<new_row>\*\s+)?-(?:\s+(?P<text>.*))?")
 _LONGEST_CSV_ROW = 10_000
 
 
-def _join_lines(lines: list[Line]) -> Line:
+def _join_lines(lines: list[CellRow]) -> CellRow:
     """Return one row from several lines, over which the text of its cells runs."""
     columns = zip_longest(*(line.cells for line in lines), fillvalue="")
-    return Line(lines[0].number, [" ".join(parts).strip() for parts in columns])
+    return CellRow(lines[0].number, [" ".join(parts).strip() for parts in columns])
 
 
-def _cells_continued_below(partial_rule: str, row_above: Line) -> list[str]:
+def _cells_continued_below(partial_rule: str, row_above: CellRow) -> list[str]:
     """Return the cells of the row above that go on through the gaps of a rule, and "" for the others."""
     pieces = re.split(r"[+|]", partial_rule.strip())[1:-1]
     return ["" if "--" in piece else cell for piece, cell in zip(pieces, row_above.cells)]
@@ -55,16 +55,16 @@ def _grid_table(lines: list[str], start: int) -> LocatedGrid:
         end += 1
 
     # Each group holds the lines between two rules.
-    groups: list[list[Line]] = []
+    groups: list[list[CellRow]] = []
     for number, line in enumerate(lines[start:end], start + 1):
         if _GRID_RULE.fullmatch(line):
             groups.append([])
         elif _PARTIAL_GRID_RULE.search(line) and groups[-1]:
             continued = _cells_continued_below(line, _join_lines(groups[-1]))
-            groups.append([Line(number + 1, continued)])
+            groups.append([CellRow(number + 1, continued)])
         else:
             cells = line.strip().split("|")[1:-1]
-            groups[-1].append(Line(number, [cell.strip() for cell in cells]))
+            groups[-1].append(CellRow(number, [cell.strip() for cell in cells]))
     groups = [group for group in groups if group]
 
     has_rules_between_rows = len(groups) > 2  # more than the header and one body
@@ -105,7 +105,7 @@ def _simple_table(lines: list[str], start: int) -> LocatedGrid:
             if end == len(lines) or not lines[end].strip():
                 break
         elif line.strip(" -"):
-            rows.append(Line(end, _simple_cells(line, column_starts)))
+            rows.append(CellRow(end, _simple_cells(line, column_starts)))
     return LocatedGrid(Grid(rows, "|"), start, end)
 
 
@@ -134,18 +134,18 @@ def _directive_table(lines: list[str], start: int, directive: re.Match[str]) -> 
     Options other than `:header:` are passed over.
     """
     end = _end_of_directive(lines, start, len(directive["indent"]))
-    rows: list[Line] = []
+    rows: list[CellRow] = []
     for index in range(start + 1, end):
         number, text = index + 1, lines[index].strip()
         if text.startswith(":header:"):
-            rows.append(Line(number, _csv_cells(text.removeprefix(":header:"))))
+            rows.append(CellRow(number, _csv_cells(text.removeprefix(":header:"))))
         elif not text or _DIRECTIVE_OPTION.match(text):
             continue
         elif directive["kind"] == "csv":
-            rows.append(Line(number, _csv_cells(text)))
+            rows.append(CellRow(number, _csv_cells(text)))
         elif cell := _LIST_CELL.fullmatch(text):
             if cell["new_row"] or not rows:
-                rows.append(Line(number, []))
+                rows.append(CellRow(number, []))
             rows[-1].cells.append(cell["text"] or "")
         elif rows:
             rows[-1].cells[-1] += f" {text}"  # the last cell runs on over this line

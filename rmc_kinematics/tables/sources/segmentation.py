@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from ...errors import quoted
 from ...formats.remarks import Doubt
 from ...formats.source import SourceError
-from ...formats.splitting import Line
+from ...formats.splitting import CellRow
 from ...robot.tree import MAX_JOINTS
 from ..cells import is_number
 from ..document import Grid, check_row_count
@@ -37,10 +37,10 @@ class SegmentedLines:
     delimiter: str
     tables: list[Grid] = field(default_factory=list)
     other_grids: list[Grid] = field(default_factory=list)
-    text_lines: list[Line] = field(default_factory=list)
+    text_lines: list[CellRow] = field(default_factory=list)
 
 
-def _refuse_row_of_dashes(rule: Line, state: ScanState) -> None:
+def _refuse_row_of_dashes(rule: CellRow, state: ScanState) -> None:
     """Refuse `-, -, -, -` inside a DH table, where it could be a row of zeros. Below a Markdown header it is a rule."""
     if state.table is None or state.other_grid is not None:
         return
@@ -49,7 +49,7 @@ def _refuse_row_of_dashes(rule: Line, state: ScanState) -> None:
         raise SourceError(rule.number, "a row of dashes could be a rule or a joint; remove it, or write zeros")
 
 
-def _add_header(line: Line, state: ScanState, segments: SegmentedLines) -> ScanState:
+def _add_header(line: CellRow, state: ScanState, segments: SegmentedLines) -> ScanState:
     """Start a DH table, unless the line is the second row of the header just above it."""
     if state.table is not None and len(state.table.rows) == 1 and not state.is_detached:
         state.table.rows.append(line)
@@ -65,7 +65,7 @@ def _split_adjacent_numbers(cell: str) -> list[str]:
     return parts if all(re.fullmatch(r"[-+]?[\d.]+", part) for part in parts) else [cell]
 
 
-def _doubt_of_short_row(line: Line, header: Line) -> Doubt:
+def _doubt_of_short_row(line: CellRow, header: CellRow) -> Doubt:
     """Return the doubt about a Markdown row that has too few cells.
 
     It is minor, unless the row ends in a joint angle under another heading. Then a cell in its middle may be missing.
@@ -75,7 +75,7 @@ def _doubt_of_short_row(line: Line, header: Line) -> Doubt:
     return Doubt(line.number, "this row is short, so its last cells were taken to be empty", is_minor=not seems_shifted)
 
 
-def _add_row(line: Line, table: Grid, after_prose: bool) -> ScanState:
+def _add_row(line: CellRow, table: Grid, after_prose: bool) -> ScanState:
     """Add a row to a DH table. A short row is repaired where its format allows that."""
     if re.match(r"#\D", line.cells[0]):  # `#1` is a label, but `#old` may be a row that was commented out
         raise SourceError(line.number, f"is {quoted(line.cells[0])} a comment? One starts with # and a space")
@@ -84,17 +84,17 @@ def _add_row(line: Line, table: Grid, after_prose: bool) -> ScanState:
     header = table.rows[0]
     missing = len(header.cells) - len(line.cells)
     if missing > 0 and table.delimiter == " ":
-        line = Line(line.number, [part for cell in line.cells for part in _split_adjacent_numbers(cell)])
+        line = CellRow(line.number, [part for cell in line.cells for part in _split_adjacent_numbers(cell)])
     elif missing > 0 and table.delimiter == "|":
         table.doubts.append(_doubt_of_short_row(line, header))
-        line = Line(line.number, line.cells + [""] * missing)
+        line = CellRow(line.number, line.cells + [""] * missing)
     table.rows.append(line)
     if len(table.rows) > MAX_JOINTS:
         check_row_count(table.rows[1:])
     return ScanState(table.delimiter, table)
 
 
-def _add_text(line: Line, state: ScanState, segments: SegmentedLines) -> ScanState:
+def _add_text(line: CellRow, state: ScanState, segments: SegmentedLines) -> ScanState:
     """Add a line of text. A code fence ends a DH table that has rows, and so does a heading in Markdown."""
     segments.text_lines.append(line)
     table, after_prose = state.table, False
@@ -106,7 +106,7 @@ def _add_text(line: Line, state: ScanState, segments: SegmentedLines) -> ScanSta
     return ScanState(state.delimiter, table, after_gap=state.after_gap, after_text=True, after_prose=after_prose)
 
 
-def _add_to_other_grid(line: Line, state: ScanState, segments: SegmentedLines) -> ScanState:
+def _add_to_other_grid(line: CellRow, state: ScanState, segments: SegmentedLines) -> ScanState:
     """Add a line of several cells to the grid above it if it fits there, and otherwise to a new grid."""
     grid = state.other_grid
     is_as_wide = grid is not None and len(line.cells) == len(grid.rows[-1].cells)
@@ -124,11 +124,11 @@ def _is_worth_keeping(grid: Grid) -> bool:
     return len(grid.rows) > 1 or any(map(is_number, grid.rows[0].cells[:_NUMBER_WITHIN]))
 
 
-def segment_lines(lines: list[Line], delimiter: str) -> SegmentedLines:
+def segment_lines(lines: list[CellRow], delimiter: str) -> SegmentedLines:
     """Divide lines that were cut into cells at `delimiter`, which is "" for the rows of a spreadsheet."""
     segments, state = SegmentedLines(delimiter), ScanState(delimiter)
     wide_lines = 0
-    for line, next_line in zip(lines, [*lines[1:], Line(0, [])]):
+    for line, next_line in zip(lines, [*lines[1:], CellRow(0, [])]):
         state.next_line = next_line
         filled_count = len(line.filled)
         if filled_count >= FEWEST_DH_HEADINGS:

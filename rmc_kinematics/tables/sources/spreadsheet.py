@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise, zip_longest
 
-from ...formats.splitting import Line
+from ...formats.splitting import CellRow
 from ..document import Document, Grid, Text
 from ..headings import read_heading
 from .segmentation import segment_lines
@@ -27,16 +27,16 @@ def _starts_a_block(columns: Sequence[Sequence[str]], index: int) -> bool:
     return not belongs_to_the_left
 
 
-def _side_by_side_blocks(lines: list[Line]) -> Iterator[list[Line]]:
+def _side_by_side_blocks(lines: list[CellRow]) -> Iterator[list[CellRow]]:
     """Cut a sheet at its empty columns, and yield the lines of each block."""
     columns = list(zip_longest(*(line.cells for line in lines), fillvalue=""))
     starts = [index for index in range(1, len(columns)) if _starts_a_block(columns, index)]
     for left, right in pairwise([0, *starts, len(columns)]):
         padding = [""] * right
-        yield [Line(line.number, (line.cells + padding)[left:right]) for line in lines]
+        yield [CellRow(line.number, (line.cells + padding)[left:right]) for line in lines]
 
 
-def _as_text(lines: list[Line]) -> list[Text]:
+def _as_text(lines: list[CellRow]) -> list[Text]:
     return [Text(line.number, " ".join(line.filled)) for line in lines]
 
 
@@ -46,7 +46,7 @@ def _introduction(grid: Grid, tables: list[Grid], text: list[Text]) -> list[Text
     return [line for line in text if end_of_table_above < line.number < grid.line]
 
 
-def _read_sheet(name: str, lines: list[Line]) -> tuple[list[Grid], list[Text]]:
+def _read_sheet(name: str, lines: list[CellRow]) -> tuple[list[Grid], list[Text]]:
     """Return the grids of a sheet, each with its title and its own text, and all text of the sheet.
 
     If the sheet has several DH tables, each grid gets only the text that introduces it.

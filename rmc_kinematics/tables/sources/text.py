@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 
 from ...formats.source import LimitError
-from ...formats.splitting import DELIMITERS, Line, split
+from ...formats.splitting import DELIMITERS, CellRow, split
 from ..cells import is_number
 from ..document import LATEX_DELIMITER, MAX_COLUMNS, MAX_GRIDS, Document, Grid, Text, check_lines
 from ..headings import FEWEST_DH_HEADINGS, is_header
@@ -128,7 +128,7 @@ def _segment_at_best_delimiter(lines: list[str], delimiters: tuple[str, ...]) ->
         if _sample_numbers(with_dh_header):
             return segments
         attempts.append(segments)
-    uncut = [Line(number, [line.strip()]) for number, line in enumerate(lines, 1) if line.strip()]
+    uncut = [CellRow(number, [line.strip()]) for number, line in enumerate(lines, 1) if line.strip()]
     return max([SegmentedLines("|", text_lines=uncut), *attempts], key=_score)
 
 
@@ -155,7 +155,7 @@ def _heading_levels(lines: list[str]) -> dict[int, int]:
     return levels
 
 
-def _join_cells(line: Line, delimiter: str) -> str:
+def _join_cells(line: CellRow, delimiter: str) -> str:
     """Return the text of a line that was cut into cells.
 
     A sentence gets its commas or semicolons back. A key and its value get a space: `units:,mm` gives `units: mm`.

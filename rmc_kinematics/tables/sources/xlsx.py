@@ -15,7 +15,7 @@ from ...errors import KinematicsError
 from ...formats.files import MEGABYTE
 from ...formats.notation.decimals import THOUSANDS
 from ...formats.source import LimitError
-from ...formats.splitting import Line
+from ...formats.splitting import CellRow
 from ..document import MAX_COLUMNS, MAX_LINES, NO_STORED_VALUE
 from .merged_cells import spread_over_columns
 
@@ -70,7 +70,7 @@ def _cell_text(value_cell: Any, formula_cell: Any) -> str:
     return _number_text(value)
 
 
-def _read_lines(value_sheet: Any, formula_sheet: Any) -> Iterator[Line]:
+def _read_lines(value_sheet: Any, formula_sheet: Any) -> Iterator[CellRow]:
     """Yield the rows of one sheet, which is given twice like the cell of `_cell_text`."""
     # The size that a sheet states for itself may be wrong.
     value_sheet.reset_dimensions()
@@ -78,10 +78,10 @@ def _read_lines(value_sheet: Any, formula_sheet: Any) -> Iterator[Line]:
     for number, (values, formulas) in enumerate(zip(value_sheet.iter_rows(), formula_sheet.iter_rows()), 1):
         if number > MAX_LINES:
             raise LimitError(f"the sheet {value_sheet.title!r} has more than {MAX_LINES} lines")
-        yield Line(number, list(map(_cell_text, values[:_MOST_SHEET_COLUMNS], formulas)))
+        yield CellRow(number, list(map(_cell_text, values[:_MOST_SHEET_COLUMNS], formulas)))
 
 
-def _fill_merged_ranges(lines: list[Line], sheet_xml: bytes) -> None:
+def _fill_merged_ranges(lines: list[CellRow], sheet_xml: bytes) -> None:
     """Repeat the value of each merged range, which the file keeps only in its first cell. Empty rows stay empty."""
     from openpyxl.utils import range_boundaries
 
@@ -104,7 +104,7 @@ def _fill_merged_ranges(lines: list[Line], sheet_xml: bytes) -> None:
                 line.cells[first_column : first_column + len(cells)] = cells
 
 
-def _read_workbook(data: bytes) -> dict[str, list[Line]]:
+def _read_workbook(data: bytes) -> dict[str, list[CellRow]]:
     from openpyxl.reader.excel import ExcelReader
 
     # openpyxl gives either the stored values or the formulas, so it reads the file twice.
@@ -124,7 +124,7 @@ def _read_workbook(data: bytes) -> dict[str, list[Line]]:
     return sheets
 
 
-def read_sheets(data: bytes) -> dict[str, list[Line]]:
+def read_sheets(data: bytes) -> dict[str, list[CellRow]]:
     """Return the rows of each sheet of an .xlsx file, by the sheet's name."""
     if find_spec("openpyxl") is None:
         raise KinematicsError("an .xlsx file needs openpyxl: pip install openpyxl, or save the sheet as CSV")
