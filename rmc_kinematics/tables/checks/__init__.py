@@ -40,11 +40,12 @@ def check_table(
     robot = ParsedRobot(dh_table, joints, layout, symbols, last_line=table.grid.rows[-1].number)
     doubts = set(doubts_of_transforms(table, document))
 
-    names_reported = set()
+    names_reported: set[str] = set()
     for listing in leftover_lists(layout, table, tables, document):
         # A warning about `limits` covers `limits.joint1`.
         parent_name = listing.name.rpartition(".")[0]
-        if parent_name not in names_reported and (doubt := check_list(listing, robot)):
+        is_covered = bool(parent_name) and parent_name in names_reported
+        if not is_covered and (doubt := check_list(listing, robot)):
             doubts.add(doubt)
             names_reported.add(listing.name)
 

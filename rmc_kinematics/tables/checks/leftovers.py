@@ -81,7 +81,7 @@ def doubts_of_transforms(table: CandidateTable, document: Document) -> Iterator[
     for grid in document.grids:
         is_before_table = grid.line in table.section and grid.line < table.header.number
         if is_before_table and is_transform(grid.rows):
-            cells = [cell for row in grid.rows for cell in row.cells]
+            cells = [re.sub(r"(?<=\d)\.0*$", "", cell) for row in grid.rows for cell in row.cells]  # `1.0` is `1`
             if all(map(is_number, cells)) and cells != _IDENTITY_CELLS[: len(cells)]:
                 yield Doubt(grid.line, "this transform was not used, and may place the base or the tool")
 

@@ -16,7 +16,7 @@ from ...formats.notation.expression import MAX_LENGTH, parse
 from ...formats.notation.units import WORDS
 from ...formats.options import type_letters
 from ...formats.remarks import Doubt
-from ..cells import clean_cell
+from ..cells import clean_cell, is_number
 from ..document import Listing
 from ..headings import name_in_words
 from ..translation import to_english
@@ -59,6 +59,14 @@ _BASE_OR_TOOL = re.compile(
 # A number that is not the end of a name such as `j1`.
 _NUMBER = re.compile(r"(?<![a-z_\d.])\d*\.?\d+|\bpi\b")
 _WORD_OF_FOUR_LETTERS = re.compile(r"[^\W\d]{4}")
+# `L`, `-half_pi`, `off2`
+_SIGNED_NAME = re.compile(r"[-+]?[a-z]\w*")
+_WORDS_FOR_NOTHING = ("none", "null", "no", "false", "zero")
+# An entry under a name such as `direction` or `reversed` that leaves its joint as it is, or only names an axis.
+_NOT_REVERSED = re.compile(
+    rf"{'|'.join(_WORDS_FOR_NOTHING)}|off|0(?:\.0*)?|\+|normal|same|forward|pos(?:itive)?"
+    r"|ccw|(?:counter|anti)[- ]?clockwise|\+?[xyz]"
+)
 _IDENTITY_4X4 = [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1]
 
 
@@ -111,8 +119,24 @@ def _names_the_kinds(leftover: LeftoverList, robot: ParsedRobot) -> ListVerdict:
     return leftover.doubt("gives other kinds to the joints", "types" if robot.has_revolute_by_default else "")
 
 
+def _has_signs_or_symbols(leftover: LeftoverList) -> bool:
+    """Return whether a list may change the robot without holding a number, as `signs: [+, -, +]` does."""
+    entries = [entry for entry in leftover.entries if entry]
+    if leftover.name_matches(_DIRECTIONS):
+        # Cleaning takes a dash for an empty cell, so it is looked for in the entries as they were typed.
+        has_minus = any(entry.strip("'\" ") in ("-", "−", "–") for entry in leftover.listing.entries)
+        return has_minus or not all(map(_NOT_REVERSED.fullmatch, entries))
+    symbols = [entry for entry in entries if _SIGNED_NAME.fullmatch(entry) and entry not in _WORDS_FOR_NOTHING]
+    has_symbol_among_numbers = bool(symbols) and any(map(is_number, entries))  # `[0, 0, L]`
+    if leftover.name_matches(_OFFSETS):
+        return has_symbol_among_numbers or (len(symbols) > 1 and all(symbol[-1].isdigit() for symbol in symbols))
+    return has_symbol_among_numbers and bool(_BASE_OR_TOOL.fullmatch(leftover.name))
+
+
 def _has_only_zeros_or_words(leftover: LeftoverList, robot: ParsedRobot) -> ListVerdict:
-    """`offsets: [0, 0, 0]` is harmless. So is a column of words, since its cells are judged as sentences."""
+    """`offsets: [0, 0, 0]` is harmless, and so is a list of words. `tool: [0, 0, L]` goes on to the next rules."""
+    if _has_signs_or_symbols(leftover):
+        return None
     text = " ".join(leftover.entries)
     if re.search(r"\b(?:true|yes)\b", text):
         return None
@@ -135,9 +159,9 @@ def _places_base_or_tool(leftover: LeftoverList, robot: ParsedRobot) -> ListVerd
     """`tool_offset: [0, 0, 0.1]` is reported, unless it is the identity, or a symbol that the table uses."""
     if not _BASE_OR_TOOL.fullmatch(leftover.name):
         return None
-    magnitudes = [float(number) for number in re.findall(r"\d*\.?\d+", " ".join(leftover.entries))]
+    numbers = [float(number) for number in re.findall(r"-?\d*\.?\d+", " ".join(leftover.entries))]
     own_key = leftover.listing.name.rpartition(".")[2]
-    if magnitudes == _IDENTITY_4X4 or robot.symbols.is_used(own_key):
+    if numbers == _IDENTITY_4X4 or robot.symbols.is_used(own_key):
         return "harmless"
     return leftover.doubt("may place the base or the tool; that needs a fixed row, or a robot file")
 

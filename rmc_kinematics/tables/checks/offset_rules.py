@@ -21,12 +21,16 @@ from .parsed_robot import ParsedRobot, is_same_in_some_unit
 
 _MAY_GIVE_AN_OFFSET = "may give a joint an offset; that belongs in the table, as in q2 - 90°"
 
-# `q2 - 90°`, `q[1] += pi/2`
-_VARIABLE_PLUS_AMOUNT = re.compile(
-    rf"{NOT_AFTER_OPERATOR}{VARIABLE} ?(?P<sign>[-+])=? ?(?P<amount>{AMOUNT}){END_OF_FORMULA}"
+# The ways to write a sum of a joint variable and an amount. The group `sign` has the sign of the amount.
+_SUMMED_VARIABLE = rf"(?P<variable>{VARIABLE})"
+_SUMS = (
+    # `q2 - 90°`, `q[1] += pi/2`
+    re.compile(rf"{NOT_AFTER_OPERATOR}{_SUMMED_VARIABLE} ?(?P<sign>[-+])=? ?(?P<amount>{AMOUNT}){END_OF_FORMULA}"),
+    # `= 90° + q2`, `= -90° - q2`
+    re.compile(rf"= ?(?P<sign>-?)(?P<amount>{AMOUNT}) ?[-+] ?{_SUMMED_VARIABLE}{END_OF_FORMULA}"),
+    # `= -q2 + 90°`
+    re.compile(rf"= ?- ?{_SUMMED_VARIABLE} ?(?P<sign>[-+]) ?(?P<amount>{AMOUNT}){END_OF_FORMULA}"),
 )
-# `= 90° + q2`
-_AMOUNT_PLUS_VARIABLE = re.compile(rf"= ?-?(?P<amount>{AMOUNT}) ?[-+] ?{VARIABLE}{END_OF_FORMULA}")
 # In radians.
 _USUAL_OFFSETS = (math.pi / 2.0, math.pi)
 
@@ -39,32 +43,34 @@ _IS_AN_ANGLE = re.compile(r"°|deg|rad|pi|^(?:90|180)\b")
 _COUPLED = re.compile(rf"theta[ _]?\d ?= ?-? ?q[ _]?\d ?[-+] ?q[ _]?\d{END_OF_FORMULA}")
 # `theta2 = -q2`, with the same number on both sides.
 _NEGATED = re.compile(rf"{VARIABLE}'? ?= ?- ?(?:theta|th|q)[ _]?[\[(]?(?P=number)\b[\])]?{END_OF_FORMULA}")
+# `theta2 = 90° - q2`, `theta2 = -q2 + 90°`, `q2 = -(theta2 + 90°)`. The two names must differ, since
+# `theta2 = pi - theta2` is a step of inverse kinematics.
+_NEGATED_IN_A_SUM = re.compile(
+    rf"(?=(?P<initial>[tq])){VARIABLE} ?= ?(?:[-+]?(?:{AMOUNT}) ?)?- ?\(?"
+    rf"(?!(?P=initial))(?:theta|th|q)[ _]?(?P=number)\b(?: ?[-+] ?(?:{AMOUNT}))?\)?{END_OF_FORMULA}"
+)
 _SAYS_REVERSED = re.compile(r"\b(?:revers\w+|invert\w+|negated|flipped|opposite (?:direction|way|sign|sense))\b")
-
-
-def _row_has_offset(index: int, magnitude: float, robot: ParsedRobot) -> bool:
-    return is_same_in_some_unit(magnitude, abs(robot.offset_of(index)))
 
 
 def _row_has_this_sum(index: int, match: re.Match[str], magnitude: float, robot: ParsedRobot) -> bool:
     """Return whether a sum such as `q2 - 90°` only repeats the offset that the row has.
 
-    Beside a row with `q2 + 90°`, the sum `q2 - 90°` is another offset. But `theta2 - 90°` may be the same relation,
-    solved for q2. So the sign counts only with the row's own variable, and not for half a turn.
+    The size must be the same. So must the sign, with two exceptions. Half a turn is the same in both directions. And
+    beside a row with `q2 + 90°`, a sum with another variable, `theta2 - 90°`, may be that relation solved for q2.
     """
-    if not _row_has_offset(index, magnitude, robot):
-        return False
-    variable = robot.joints[index].variable.replace("_", "")
-    has_own_variable = bool(variable) and match[0].replace("_", "").startswith(variable)
     offset = robot.offset_of(index)
-    opposite_sign = "-" if offset > 0.0 else "+"
-    has_opposite_sign = match.groupdict().get("sign") == opposite_sign and not math.isclose(abs(offset), math.pi)
-    return not (has_own_variable and has_opposite_sign)
+    if not is_same_in_some_unit(magnitude, abs(offset)):
+        return False
+    has_same_sign = (match["sign"] == "-") == (offset < 0.0)
+    is_half_turn = math.isclose(abs(offset), math.pi)
+    row_variable = robot.joints[index].variable.replace("_", "")
+    has_row_variable = bool(row_variable) and match["variable"].replace("_", "").startswith(row_variable)
+    return has_same_sign or is_half_turn or not has_row_variable
 
 
 def adds_to_a_variable(sentence: LeftoverSentence, robot: ParsedRobot) -> Doubt | None:
     """Report `θ2 = q2 - 90°`, if the table has no such offset."""
-    sums = [*_VARIABLE_PLUS_AMOUNT.finditer(sentence.english), *_AMOUNT_PLUS_VARIABLE.finditer(sentence.english)]
+    sums = [match for pattern in _SUMS for match in pattern.finditer(sentence.english)]
     for match in sums:
         magnitude = magnitude_of(match["amount"])
         # Far from the table only a usual offset counts: code adds whole turns and small steps for reasons of its own.
@@ -109,6 +115,9 @@ def reverses_a_joint(sentence: LeftoverSentence, robot: ParsedRobot) -> Doubt | 
     indexes = rows_said_to_be(_SAYS_REVERSED, sentence, robot) if sentence.is_near else []
     if negated := _NEGATED.search(sentence.english):
         indexes += robot.indexes_of_joints([int(negated["number"])])
+    if sentence.is_near:
+        numbers = [int(match["number"]) for match in _NEGATED_IN_A_SUM.finditer(sentence.english)]
+        indexes += robot.indexes_of_joints(numbers)
     if any(robot.dh_table.rows[index].direction > 0.0 for index in indexes):
         return sentence.doubt("may reverse a joint; that needs a negated variable, as in -q2")
     return None
