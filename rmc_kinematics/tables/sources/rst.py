@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from itertools import zip_longest
 
 from ...formats.splitting import CellRow
-from ..document import Grid
+from ..document import MAX_COLUMNS, Grid
+from ..headings import is_header
 from .located import LocatedGrid
 
 # `+-----+=====+`
@@ -82,6 +83,17 @@ def _simple_cells(line: str, column_starts: list[int]) -> list[str]:
         return re.split(r"\s{2,}", line.strip())
     column_ends = [*column_starts[1:], len(line)]
     return [line[left:right].strip() for left, right in zip(column_starts, column_ends)]
+
+
+def _starts_simple_table(lines: list[str], index: int) -> bool:
+    """Return whether a line is the top rule of a table. A rule that only divides the text is not."""
+    if not _SIMPLE_RULE.fullmatch(lines[index]) or (index > 0 and lines[index - 1].strip()):
+        return False
+    below = lines[index + 1].split() if index + 1 < len(lines) else []
+    if not below:
+        return False
+    has_rule_further_down = any(_SIMPLE_RULE.fullmatch(lines[later]) for later in range(index + 1, len(lines)))
+    return has_rule_further_down or is_header(below[:MAX_COLUMNS])
 
 
 def _simple_table(lines: list[str], start: int) -> LocatedGrid:
@@ -159,7 +171,7 @@ def rst_grids(lines: list[str]) -> Iterator[LocatedGrid]:
         line = lines[index]
         if _GRID_RULE.fullmatch(line):
             table = _grid_table(lines, index)
-        elif _SIMPLE_RULE.fullmatch(line) and (index == 0 or not lines[index - 1].strip()):
+        elif _starts_simple_table(lines, index):
             table = _simple_table(lines, index)
         elif directive := _DIRECTIVE.fullmatch(line):
             table = _directive_table(lines, index, directive)

@@ -153,5 +153,6 @@ def segment_lines(lines: list[CellRow], delimiter: str) -> SegmentedLines:
 
     # A header with no rows below it may be a sentence.
     segments.text_lines += [table.rows[0] for table in segments.tables if len(table.rows) == 1]
+    segments.text_lines.sort(key=lambda line: line.number)
     segments.other_grids = [grid for grid in segments.other_grids if _is_worth_keeping(grid)]
     return segments

@@ -31,6 +31,8 @@ _LATEX_COMMAND = re.compile(r"\s*\\(\w+)\*?\{")
 _LATEX_LEVELS = {"chapter": 1, "section": 2, "subsection": 3, "subsubsection": 4}
 # `=====` or `-----` below a title.
 _UNDERLINE = re.compile(r"([-=~^\"*])\1{2,}\s*")
+# Three backticks that are not closed on the same line, or tildes before the name of a language: `~~~python`.
+_OPENING_FENCE = re.compile(r"```(?!`*[^`]+```)|~~~+ ?[\w{][^~]*$")
 
 # A grid's header is looked for in this many of its first rows.
 _HEADER_WITHIN = 4
@@ -135,16 +137,32 @@ def _segment_at_best_delimiter(lines: list[str], delimiters: tuple[str, ...]) ->
 # The text between the tables
 
 
-def _heading_levels(lines: list[str]) -> dict[int, int]:
+def _fenced_lines(lines: list[str], suffix: str) -> set[int]:
+    """Return the numbers of the lines in fenced blocks of code. A block ends at a fence of the kind that opened it."""
+    numbers = set()
+    open_fence = ""
+    for number, (above, line) in enumerate(zip(["", *lines], map(str.strip, lines)), 1):
+        if open_fence:
+            numbers.add(number)
+            if line.startswith(open_fence):
+                open_fence = ""
+            continue
+        # Bare tildes may also underline a title, or in reStructuredText stand above one.
+        is_bare_fence = line == "~~~" and not above.strip() and suffix != ".rst"
+        if is_bare_fence or _OPENING_FENCE.match(line):
+            numbers.add(number)
+            open_fence = line[:3]
+    return numbers
+
+
+def _heading_levels(lines: list[str], suffix: str) -> dict[int, int]:
     """Return the level of each heading, by its line number. Lines in a fenced block of code are no headings."""
     levels: dict[int, int] = {}
     # As in reStructuredText, the characters that underline headings rank in the order in which they first appear.
     underline_levels: dict[str, int] = {}
-    is_in_code = False
+    fenced_lines = _fenced_lines(lines, suffix)
     for number, (line, below) in enumerate(zip(lines, [*lines[1:], ""]), 1):
-        if line.lstrip().startswith(("```", "~~~ ")):
-            is_in_code = not is_in_code
-        if is_in_code:
+        if number in fenced_lines:
             continue
         if hashes := _MARKDOWN_HEADING.match(line):
             levels[number] = len(hashes[1])
@@ -168,9 +186,10 @@ def _join_cells(line: CellRow, delimiter: str) -> str:
     return separator.join(line.filled).strip()
 
 
-def _text_of(segments: SegmentedLines, lines: list[str], has_markup: bool) -> list[Text]:
+def _text_of(segments: SegmentedLines, lines: list[str], suffix: str) -> list[Text]:
     """Return the lines outside the DH tables. Prose is kept as it was typed, and the cells of CSV are joined."""
-    levels = _heading_levels(lines) if has_markup else {}
+    has_markup = suffix in _MARKUP_SUFFIXES
+    levels = _heading_levels(lines, suffix) if has_markup else {}
     is_prose = has_markup or segments.delimiter == " "
     text = []
     for line in segments.text_lines:
@@ -188,4 +207,4 @@ def read_text_file(text: str, suffix: str) -> Document:
     segments = _segment_at_best_delimiter(lines, delimiters)
     grids = [*marked_grids, *segments.tables, *segments.other_grids[:_MOST_OTHER_GRIDS]]
     in_order = sorted((grid for grid in grids if grid.rows), key=lambda grid: grid.line)
-    return Document(in_order, _text_of(segments, lines, has_markup=suffix in _MARKUP_SUFFIXES))
+    return Document(in_order, _text_of(segments, lines, suffix))
