@@ -11,8 +11,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..errors import KinematicsError
+from ..formats.notation.arithmetic import no_symbols, reading, value_of
 from ..formats.options import Options
 from ..formats.remarks import Doubt, Origin, Remark, ask_setting
+from ..formats.source import at
 from .columns import ColumnLayout
 from .document import Statement
 from .kinds import JointRow
@@ -103,8 +105,17 @@ def is_staggered(rows: list[ParsedRow], layout: ColumnLayout) -> bool:
     return has_row_zero and all(cell.is_blank for cell in corners) and layout.by_role["a"].subscript != "i-1"
 
 
+def _refuse_offset_in_row_zero(row: ParsedRow) -> None:
+    """Refuse a value in the column `offset`, which would be lost with row 0. Its cell has joined those of theta."""
+    for cell in row.cells["theta"]:
+        with at(cell.line, cell.column.label), reading(cell.text):
+            if any(cell.names()) or any(value_of(term, no_symbols).number != 0.0 for term in cell.terms):
+                raise KinematicsError("row 0 has no joint, so it cannot have an offset")
+
+
 def unstaggered(joints: list[JointRow]) -> list[JointRow]:
     """Return the rows of a staggered table without row 0, each with the a and alpha of the row above it."""
+    _refuse_offset_in_row_zero(joints[0].row)
     result = []
     for above, joint in zip(joints, joints[1:]):
         cells = {**joint.row.cells, "a": above.row.cells["a"], "alpha": above.row.cells["alpha"]}

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...formats.notation.decimals import DecimalMarks
+from ...formats.remarks import Doubt
 from ...formats.robot_file.nodes import Node
 from ...formats.splitting import CellRow
 from ...formats.symbols import Definition
@@ -126,7 +127,11 @@ def _as_grid(found: _TableInTree, nodes_with_tables: set[int]) -> Grid:
             is_in_this_table = level == 0 and key in found.table.used_keys
             if not is_in_this_table and id(value) not in nodes_with_tables:
                 listings += _listings(key, value, is_beside=level <= _LAST_LEVEL_BESIDE_TABLE)
-    return Grid(lines, title=".".join(found.keys), text=text, definitions=definitions, listings=listings)
+    doubts = [
+        Doubt(line, "this entry was not read as a row; write it like the other rows")
+        for line in found.table.skipped_lines
+    ]
+    return Grid(lines, title=".".join(found.keys), text=text, doubts=doubts, definitions=definitions, listings=listings)
 
 
 def read_data(root: Node, text: str) -> Document:

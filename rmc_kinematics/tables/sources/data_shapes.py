@@ -4,6 +4,7 @@ Each shape is a function of a node and its path, such as `robot.dh`. It returns 
 """
 
 import re
+import string
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -11,10 +12,12 @@ from ...formats.robot_file.nodes import Node
 from ...formats.splitting import CellRow
 from ..document import MAX_COLUMNS
 from ..headings import DH_UNITS, PARAMETER_ROLES, dh_roles, is_header, read_heading
+from ..vocabulary import BASE_LABEL, TOOL_LABEL
 from .data_nodes import entries_of, flat_text, is_list, is_vector, items_of
 
 # `dh`, `mdh_table`, `D-H`, `dhparams`
 _SAYS_DH = re.compile(r"(?i)(?<![a-z])[ms]?d-?h(?![a-z])|denavit|dhparam|dhtable")
+_BASE_OR_TOOL = re.compile(rf"(?i)^(?:{BASE_LABEL}|{TOOL_LABEL})$")
 # `alpha2`, `d_3`
 _NUMBERED_KEY = re.compile(r"(?i)(?P<stem>.*?[a-z])_?(?P<number>\d{1,3})")
 _LONGEST_NUMBERED_KEY = 50
@@ -28,6 +31,8 @@ class DataTable(NamedTuple):
 
     lines: list[CellRow]
     used_keys: set[str]
+    # The line numbers of entries that stand among the rows, but could not be read as rows.
+    skipped_lines: tuple[int, ...] = ()
 
 
 class _RowRecord(NamedTuple):
@@ -66,13 +71,15 @@ def _cells_by_heading(row: Node) -> dict[str, str]:
     return cells
 
 
-def _table_of_records(records: list[_RowRecord], used_keys: set[str]) -> DataTable | None:
+def _table_of_records(
+    records: list[_RowRecord], used_keys: set[str], skipped_lines: tuple[int, ...] = ()
+) -> DataTable | None:
     """Return the rows below a header of all their headings, or None if that is no DH header."""
     headings = list(dict.fromkeys(heading for record in records for heading in record.cells))
     if len(headings) > MAX_COLUMNS or not is_header(headings):
         return None
     rows = [CellRow(record.line, [record.cells.get(heading, "") for heading in headings]) for record in records]
-    return DataTable([CellRow(rows[0].number, headings), *rows], used_keys)
+    return DataTable([CellRow(rows[0].number, headings), *rows], used_keys, skipped_lines)
 
 
 def _lists_as_columns(node: Node, path: str) -> DataTable | None:
@@ -96,6 +103,15 @@ def _lists_as_columns(node: Node, path: str) -> DataTable | None:
     return DataTable([CellRow(line, list(columns)), *rows], set(columns))
 
 
+def _may_be_a_row(key: str, value: Node, row_keys: list[str]) -> bool:
+    """Return whether an entry that is no row seems meant as one, as `joint2: [0, 1, 0, 0]` or `wrist: {d: 1}` does."""
+    if _BASE_OR_TOOL.search(key) or _lists_as_columns(value, key):
+        return False  # `checks/` reports a base or a tool, and whole columns are another robot
+    stem = key.rstrip(string.digits)
+    is_numbered_like_a_row = stem != key and any(stem == row_key.rstrip(string.digits) for row_key in row_keys)
+    return is_numbered_like_a_row or bool(dh_roles(list(_cells_by_heading(value))) - {"offset"})
+
+
 def _named_rows(node: Node, path: str) -> DataTable | None:
     """Read `joint1: {a: 1, ...}`, `joint2: {...}`. An entry is a row if it names two or more DH parameters."""
     records = {}
@@ -107,7 +123,10 @@ def _named_rows(node: Node, path: str) -> DataTable | None:
             records[key] = _RowRecord(value.line, {_ROW_KEY_HEADING: key, **cells})
     if len(records) < 2:
         return None
-    return _table_of_records(list(records.values()), set(records))
+    row_keys = list(records)[:MAX_COLUMNS]
+    others = {key: value for key, value in entries_of(node).items() if key not in records}
+    skipped_lines = tuple(value.line for key, value in others.items() if _may_be_a_row(key, value, row_keys))
+    return _table_of_records(list(records.values()), set(records), skipped_lines)
 
 
 def _unwrapped_records(items: list[Node]) -> list[_RowRecord] | None:
@@ -134,7 +153,8 @@ def _listed_rows(node: Node, path: str) -> DataTable | None:
         return None
     items = [item for item in node.children if item.is_mapping]
     records = _unwrapped_records(items) or [_RowRecord(item.line, _cells_by_heading(item)) for item in items]
-    return _table_of_records(records, set()) if records else None
+    skipped_lines = tuple(item.line for item in node.children if not item.is_mapping and _cell_text(item))
+    return _table_of_records(records, set(), skipped_lines) if records else None
 
 
 def _numbered_keys(node: Node, path: str) -> DataTable | None:
