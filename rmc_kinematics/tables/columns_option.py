@@ -75,6 +75,9 @@ def apply_columns_option(columns: list[Column], words: tuple[str, ...], table: C
             raise KinematicsError(f"columns: {unknown('column', word, _SUGGESTED_WORDS)}")
         if _contradicts_heading(role, column, columns):
             raise KinematicsError(f"{column.label} holds {column.role}, which contradicts the option columns ({word})")
+        if column.units and not set(given.units) <= set(column.units):
+            units_shown = " or ".join(column.units)
+            raise KinematicsError(f"{column.label} is in {units_shown}, which contradicts the option columns ({word})")
         units = column.units or given.units
         result[column.index] = replace(column, role=role, units=units, words=column.words | given.words)
     return result
