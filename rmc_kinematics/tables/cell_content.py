@@ -13,12 +13,13 @@ The arithmetic itself is parsed by formats/notation/expression.py.
 import math
 import re
 from dataclasses import dataclass, replace
+from itertools import product
 
 from ..errors import KinematicsError, quoted
-from ..formats.notation.arithmetic import no_symbols, reading, value_of
+from ..formats.notation.arithmetic import Quantity, no_symbols, reading, value_of
 from ..formats.notation.decimals import DecimalMarks
 from ..formats.notation.expression import FUNCTIONS, MAX_LENGTH, Expression, parse
-from ..formats.notation.units import SCALE, UNIT_WORDS
+from ..formats.notation.units import ANGLE_UNITS, LENGTH_UNITS, UNIT_WORDS
 from .cells import clean_cell, is_number
 from .ranges import UNMISTAKABLE_RANGE
 from .vocabulary import UNSUPPORTED_UNITS
@@ -64,17 +65,24 @@ class CellContent:
     other_number: str = ""
 
 
-def _can_be_equal(one: Expression, other: Expression) -> bool:
-    """Return whether two constants are equal for some choice of their units, as 25 and 0.025 are."""
+def _possible_si_values(quantity: Quantity, units: dict[str, float]) -> list[float]:
+    """Return a quantity in metres or radians, for each of these units that it may be in."""
+    own_unit = "rad" if quantity.unit == "pi" else quantity.unit
+    return [quantity.number * scale for unit, scale in units.items() if own_unit in (None, unit)]
+
+
+def _can_be_equal(one: Expression, other: Expression, is_length: bool) -> bool:
+    """Return whether two constants can be the same length or the same angle, as 25 and 0.025 can."""
     try:
-        first, second = value_of(one, no_symbols).number, value_of(other, no_symbols).number
+        first, second = value_of(one, no_symbols), value_of(other, no_symbols)
     except (ValueError, ArithmeticError):
         return False
-    return any(
-        math.isclose(first * first_scale, second * second_scale, rel_tol=_ROUNDING_TOLERANCE)
-        for first_scale in SCALE.values()
-        for second_scale in SCALE.values()
-    )
+    # A cell that is not known to be a length may still be one, in the column `offset`.
+    for units in [LENGTH_UNITS] if is_length else [ANGLE_UNITS, LENGTH_UNITS]:
+        pairs = product(_possible_si_values(first, units), _possible_si_values(second, units))
+        if any(math.isclose(*pair, rel_tol=_ROUNDING_TOLERANCE) for pair in pairs):
+            return True
+    return False
 
 
 def _with_bracket(content: CellContent, bracket: str, marks: DecimalMarks, is_length: bool) -> CellContent:
@@ -93,7 +101,7 @@ def _with_bracket(content: CellContent, bracket: str, marks: DecimalMarks, is_le
         number = marks.parse(number_text, is_length)
         if expression.is_name:
             return replace(content, symbol_value=number)
-        return content if _can_be_equal(expression, number) else replace(content, other_number=bracket)
+        return content if _can_be_equal(expression, number, is_length) else replace(content, other_number=bracket)
     if _HAS_ARITHMETIC.search(bracket):
         raise KinematicsError("its bracket could be a note or a factor; write * before a factor")
     return replace(content, note=bracket)
@@ -120,7 +128,10 @@ def _equation_content(name: Expression, right_side: CellContent) -> CellContent:
 
 
 def _parse(text: str, marks: DecimalMarks, is_length: bool) -> CellContent:
-    """Parse a cleaned cell, or a part of one, by the first form that fits."""
+    """Parse a cleaned cell, or a part of one, by the first form that fits.
+
+    A form comes before those that it can contain: `q1 = 0..90 (base)` has a bracket, an equation and a range.
+    """
     offset_and_range = _OFFSET_PLUS_BRACKET.fullmatch(text)
     if offset_and_range and UNMISTAKABLE_RANGE.search(offset_and_range["bracket"]):
         offset = marks.parse(offset_and_range["offset"], is_length)
@@ -130,10 +141,10 @@ def _parse(text: str, marks: DecimalMarks, is_length: bool) -> CellContent:
     if parts := _split_off_bracket(text):
         before, bracket = parts
         return _with_bracket(_parse(before, marks, is_length), bracket, marks, is_length)
-    if UNMISTAKABLE_RANGE.search(text):
-        return CellContent(is_variable=True, limits=text)
     if equation := _EQUATION.fullmatch(text):
         return _equation_content(parse(equation["name"]), _parse(equation["value"], marks, is_length))
+    if UNMISTAKABLE_RANGE.search(text):
+        return CellContent(is_variable=True, limits=text)
     return CellContent(marks.parse(text, is_length))
 
 

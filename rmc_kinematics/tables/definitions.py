@@ -6,7 +6,8 @@ the definitions, and lets the option `values` override them.
 
 import re
 
-from ..errors import listed
+from ..errors import KinematicsError, listed
+from ..formats.notation.arithmetic import read_infinity
 from ..formats.notation.decimals import DecimalMarks
 from ..formats.notation.expression import MAX_LENGTH, parse
 from ..formats.options import Options
@@ -15,12 +16,21 @@ from ..formats.symbols import Definition, Symbols, key_of
 from .document import Document, Grid
 from .finding import CandidateTable, other_grids
 from .grid_definitions import definitions_in_grid
+from .ranges import split_range
 from .rows import ParsedRow, ParsedRows
 from .sentence_definitions import definitions_in_line
 
 # A name that is not the end of a number, as the e3 of `1e3` is.
 _NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*")
 _MOST_VALUES_IN_A_MESSAGE = 6
+
+
+def _symbols_in_range(text: str) -> list[str]:
+    """Return the symbols in the ends of a range, in lower case: `0 to L3` has l3."""
+    try:
+        return [name for end in split_range(text) if end and not read_infinity(end) for name in parse(end).names()]
+    except KinematicsError:
+        return []  # `limits.py` refuses a faulty range, and names its place
 
 
 def _symbols_used(rows: list[ParsedRow], grid: Grid) -> list[str]:
@@ -32,6 +42,11 @@ def _symbols_used(rows: list[ParsedRow], grid: Grid) -> list[str]:
     for row in rows:
         for role in ("lower", "upper"):
             names += _NAME.findall(row.clean_text(role)[:MAX_LENGTH])
+    # A range is read in lower case, so its `l3` must not count as another symbol than the `L3` of a DH cell.
+    known = {key_of(name).lower() for name in names}
+    for row in rows:
+        for text in (row.clean_text("range"), *(cell.content.limits for cell in row.all_cells)):
+            names += [name for name in _symbols_in_range(text) if key_of(name) not in known]
     return names
 
 

@@ -46,9 +46,13 @@ def is_no_limit(text: str) -> bool:
 
 
 def _without_outer_brackets(text: str) -> str:
-    """Return `0, 300` for `[0, 300]` or `(0, 300)`. Brackets that open like `((` or `(-(` belong to arithmetic."""
-    is_bracketed = text[0] in "[(" and text[-1] in "])" and "(" not in text[1:3]
-    return text[1:-1].strip() if is_bracketed else text
+    """Return `0, 300` for `[0, 300]` or `(0, 300)`. Brackets that belong to the arithmetic of the ends stay."""
+    if text[0] not in "[(" or text[-1] not in "])":
+        return text
+    inner = text[1:-1]
+    opens_twice = "(" in inner[:2]  # `((1 + 2) * 3) .. (20)`, `(-(5)) .. (5)`
+    closes_early = ")" in inner.partition("(")[0]  # `(-90) to (90)`
+    return text if opens_twice or closes_early else inner.strip()
 
 
 def _lower_end_first(first: str, second: str, separator: str) -> tuple[str, str]:

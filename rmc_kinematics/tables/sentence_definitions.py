@@ -12,7 +12,7 @@ from ..formats.notation.decimals import DecimalMarks
 from ..formats.notation.expression import Expression
 from ..formats.notation.markup import plain
 from ..formats.notation.units import UNIT_WORDS
-from ..formats.symbols import Definition
+from ..formats.symbols import Definition, key_of
 from .cells import parse_symbol
 from .document import LONGEST_LINE, Text
 from .headings import read_heading
@@ -146,4 +146,8 @@ def definitions_in_line(line: Text, marks: DecimalMarks) -> list[Definition]:
     # LaTeX aligns equations as `L_1 &= 5 \\ L_2 &= 6`.
     text = line.words[:LONGEST_LINE].replace("&=", "=").replace("\\\\", ";")
     text = with_english_units(plain(text))
-    return list(_tuple_assignments(text, line.number, marks)) or list(_single_assignments(text, line.number, marks))
+    in_tuples = list(_tuple_assignments(text, line.number, marks))
+    # Read as a single assignment, `L1, L2 = 10, 20` would give L2 the value 10.
+    tuple_names = {key_of(definition.name) for definition in in_tuples}
+    singles = _single_assignments(text, line.number, marks)
+    return in_tuples + [definition for definition in singles if key_of(definition.name) not in tuple_names]

@@ -17,8 +17,8 @@ _BEGIN_OR_END = re.compile(
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 # `[t]`, or nothing.
 _OPTIONAL_ARGUMENT = r"\s*(?:\[[^\]]*\]\s*)?"
-# The `[t]{|c|c|}` after `\begin{tabular}`.
-_ARGUMENTS = re.compile(rf"(?:\[\w*\]|{_GROUP})*")
+# The `[t]{|c|c|}` after `\begin{tabular}`. Spaces may stand before the first pair of braces.
+_ARGUMENTS = re.compile(rf"(?: *(?:\[\w*\] *)?{_GROUP})?(?:\[\w*\]|{_GROUP})*")
 # `\\`, `\\[2pt]`, `\tabularnewline`, `\cr`, and the `\\\\` that Markdown's escaping leads to.
 _ROW_END = re.compile(r"\\\\(?:\\\\)?(?:\[[^\]]{0,20}\])?|\\tabularnewline|\\cr\b")
 _CELL_END = re.compile(r"(?<!\\)&")
