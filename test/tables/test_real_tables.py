@@ -281,7 +281,7 @@ def test_several_tables_are_listed_with_what_each_needs(write):
 
 
 def test_the_guides_example_gives_no_warning(write):
-    (text,) = re.findall(r"```markdown\n(.*?)```", (DATA.parents[1] / "docs" / "guide.md").read_text(), re.DOTALL)
+    text, *_ = re.findall(r"```markdown\n(.*?)```", (DATA.parents[1] / "docs" / "guide.md").read_text(), re.DOTALL)
     assert main(["check", "--strict", str(write("arm.md", text))]) == 0
 
 
