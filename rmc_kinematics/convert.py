@@ -102,6 +102,7 @@ def _frames_to_keep(source: Source, file_format: str) -> list[str]:
         return [*fixed, *leaves]
     # A plain table has no branches, so it can keep only the fixed frames after the last joint. It ends at the tip, so
     # it cannot keep a frame beyond that, such as a calibration's marker.
+    # The end of any other branch stays in the list, so that the writer of the table refuses to lose it.
     before_joints = _frames_before_moving_joints(source.robot)
     fixed = [frame for frame in fixed if frame not in before_joints]
     return [frame for frame in (*fixed, *leaves) if not _is_fixed_beyond_tip(source.robot, frame)]

@@ -1,4 +1,4 @@
-"""The one exception and the one warning of the package, and helpers for wording their messages."""
+"""The public exception and warning of the package, and helpers for wording their messages."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches

@@ -1,7 +1,8 @@
 """`rmc convert`: writing a robot in another format.
 
 In this command alone, `--convention` is that of the output. `--input-convention` is that of the input. If the input
-does not say, and that option is not given, `--convention` stands for both.
+does not say, and that option is not given, `--convention` stands for both. But once a person is being asked about the
+file, the convention is asked for too.
 """
 
 import argparse

@@ -66,5 +66,5 @@ def add_commands(commands: Any) -> None:
     text = "build the ROS interfaces, once, after a pip install"
     setup = commands.add_parser("setup", help=text, description=text)
     setup.add_argument("--force", action="store_true", help="build even if they are up to date")
-    setup.add_argument("--quiet", action="store_true", help="say nothing if there is nothing to do")
+    setup.add_argument("--quiet", action="store_true", help="print no closing line")
     setup.set_defaults(run=_setup)

@@ -70,7 +70,7 @@ def _prismatic_travels(robot: Robot) -> dict[str, tuple[float, float]]:
 
 
 def arm_size(robot: Robot) -> float:
-    """Return the length in metres of the longest chain of links, with every prismatic joint fully extended."""
+    """Return the scale for pictures, in metres: the longest chain of links, plus its prismatic joints' travel."""
     tree, travels = tree_of(robot), _prismatic_travels(robot)
     from_root = dict.fromkeys(tree.roots, 0.0)
     for joint in tree.downward:
@@ -79,7 +79,8 @@ def arm_size(robot: Robot) -> float:
     longest = max(from_root.values())
 
     # Two nearly parallel axes have their common normal far away, so a calibrated DH table can have a d of many
-    # metres, out and back. The distance of the tip then gives the arm's real size, unless the tip is at the base.
+    # metres, out and back. The distance of the tip then gives the arm's real size. It does not if the tip is at the
+    # base, or if a prismatic joint may be retracted.
     tip_distance = math.hypot(*frame_poses(robot, robot.neutral)[robot.tip][:3, 3])
     has_distant_frames = longest > _MOST_PATH_OVER_TIP_DISTANCE * tip_distance
     if has_distant_frames and tip_distance > _LEAST_TIP_DISTANCE and not travels:

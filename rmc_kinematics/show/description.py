@@ -1,7 +1,7 @@
 """The URDF that RViz and other nodes get for a robot: a generated one, or the user's own with what RViz needs added.
 
 Other nodes read the user's URDF too, so its text is edited in place, and its comments and unknown tags stay. Only
-`without_shapes_of` writes a URDF anew, for a copy that RViz alone reads.
+the copies that RViz alone or the sliders alone read are written anew.
 """
 
 import re
@@ -122,7 +122,8 @@ def _as_xml(element: Element) -> xml.Element:
 def rviz_adds_prefix(source: Source, prefix: str) -> bool:
     """Whether the prefix is left to RViz's "TF Prefix", so that the links of the user's URDF keep their names.
 
-    That setting puts a word and a slash before each link's name, so it can supply `left/` but not `left_`.
+    That setting puts a word and a slash before each link's name, so it can supply `left/` but not `left_`. A
+    generated URDF always has the prefix in its own names.
     """
     is_word_and_slash = prefix.endswith("/") and prefix != "/"
     return source.urdf is not None and is_word_and_slash
@@ -135,6 +136,7 @@ def description(source: Source, prefix: str) -> str:
     urdf = source.urdf
     # URDF that came as text, in a parameter or on a topic, is some other node's, and changes only by the prefix.
     if source.path is not None:
+        # This repairs what urdfdom accepts and other XML parsers do not, such as a bare &.
         urdf = well_formed(urdf)
         if has_visuals(urdf):
             urdf = _with_mesh_addresses(urdf, source.path)

@@ -107,6 +107,7 @@ class SymbolicRobot:
     def __init__(self, source: Source, given: Iterable[str]) -> None:
         self._source = source
         self._tree = tree_of(source.robot)
+        # L_1, L1 and l1 all count as one name here.
         self._given = {key_of(name).lower() for name in given}
         self.variables = [sympy.Symbol(f"q{number}") for number in range(1, len(self._tree.independent) + 1)]
         if source.table:
@@ -126,7 +127,7 @@ class SymbolicRobot:
 
     def _check_symbols(self, symbols: list[str]) -> None:
         """Refuse the symbols of a cell if they cannot stay in a formula."""
-        # The reader has put in the value of every symbol that was set, unless it shares a term with one that was not.
+        # The reader has put in the value of every symbol that was set, except in a term such as L*k with k unset.
         set_but_left = [symbol for symbol in symbols if key_of(symbol).lower() in self._given]
         if set_but_left:
             raise KinematicsError(f"{listed(set_but_left)} is set, but a symbol that goes with it is not; set both")
@@ -142,6 +143,7 @@ class SymbolicRobot:
             return as_number(getattr(table.rows[index], name))
         with reading(f"{name} of row {index + 1}"):
             self._check_symbols([symbol for term in cell.terms for symbol in term.names()])
+            # `terms` are the summands that hold symbols, and `constant` is the sum of the others.
             terms = [as_formula(term, cell.is_in_si, table.angle_unit == "rad") for term in cell.terms]
             return as_number(cell.constant) + sum(terms)
 

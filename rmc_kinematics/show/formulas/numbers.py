@@ -1,4 +1,9 @@
-"""Turning a table's numbers and cells into SymPy expressions, in metres and radians. SymPy never parses any text."""
+"""Turning a table's numbers and cells into SymPy expressions, in metres and radians. SymPy never parses any text.
+
+A symbol always stands for metres or radians, so a unit on a symbol, as in `L mm`, is dropped. A number with a unit is
+converted. A bare factor, as in `2*L`, needs no unit. A bare number that is added to a symbol is taken only where it is
+known to be in metres or radians. The reader has already converted those at the top of a cell, as in `L + 25`.
+"""
 
 import math
 
@@ -37,6 +42,7 @@ def _constant(expression: Expression) -> sympy.Expr:
     """Evaluate an expression that has no symbols, such as `25 mm` or `pi/2`."""
     number, unit = value_of(expression, no_symbols)
     in_si = number * SCALE.get(unit or "", 1.0)
+    # The evaluator gives the unit "pi" to a multiple of pi, which is in radians without saying so.
     return as_angle(in_si) if unit in ("pi", "deg", "rad") else as_typed(in_si)
 
 
@@ -50,6 +56,7 @@ def _has_power(expression: Expression) -> bool:
 
 
 def _power(parsed_base: Expression, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+    """Refuse a power of a power too, since that could get round the limit."""
     is_small_number = exponent.is_Number and abs(exponent) <= _LARGEST_POWER
     if _has_power(parsed_base) or not is_small_number:
         raise KinematicsError(f"only a single power of at most {_LARGEST_POWER} can stay in a formula")
@@ -77,7 +84,7 @@ def _apply_operator(expression: Expression, operands: list[sympy.Expr]) -> sympy
         return operands[0] * operands[1]
     if kind == "/":
         if operands[1] == 0:
-            # `reading` words this, as it does for a cell with no symbols.
+            # The caller turns this into a message that names the cell.
             raise ZeroDivisionError
         return operands[0] / operands[1]
     if kind == "^":
@@ -89,29 +96,28 @@ def _apply_operator(expression: Expression, operands: list[sympy.Expr]) -> sympy
     return getattr(sympy, expression.text)(*operands)
 
 
-def _are_operands_in_si(expression: Expression, is_in_si: bool, are_angles_in_radians: bool) -> bool:
+def _bare_is_si_inside(expression: Expression, bare_is_si: bool, are_angles_in_radians: bool) -> bool:
     """Whether bare numbers inside an expression are metres or radians, given whether those around it are."""
     if unit := _unit_given_by(expression):
-        return is_in_si and unit in ("m", "rad")
+        return bare_is_si and unit in ("m", "rad")
     if expression.kind == "function" and expression.text in ("sin", "cos", "tan"):
-        return is_in_si and are_angles_in_radians
-    return is_in_si
+        return bare_is_si and are_angles_in_radians
+    return bare_is_si
 
 
-def as_formula(expression: Expression, is_in_si: bool, are_angles_in_radians: bool) -> sympy.Expr:
+def as_formula(expression: Expression, bare_is_si: bool, are_angles_in_radians: bool) -> sympy.Expr:
     """Convert a term of a cell, such as `2*(L1 + 25 mm)`.
 
-    `is_in_si` says whether the unit of the cell's column is metres or radians, and `are_angles_in_radians` whether the
-    table's unit of angle is.
+    `bare_is_si` says whether a bare number at this place is in metres or radians. At the top of a cell, that goes by
+    the unit of its column. Inside a sine it also takes `are_angles_in_radians`, which is by the table's unit of angle.
     """
     if expression.is_name:
         return sympy.Symbol(expression.text)
     if not any(expression.names()):
         return _constant(expression)
-    operands_are_in_si = _are_operands_in_si(expression, is_in_si, are_angles_in_radians)
-    operands = [as_formula(part, operands_are_in_si, are_angles_in_radians) for part in expression.parts]
-    # A bare factor, as in 2*L1, needs no unit. A bare number that is added to a symbol would have to be converted.
-    if expression.kind == "+" and not is_in_si and any(map(_is_bare_number, expression.parts)):
+    bare_is_si_inside = _bare_is_si_inside(expression, bare_is_si, are_angles_in_radians)
+    operands = [as_formula(part, bare_is_si_inside, are_angles_in_radians) for part in expression.parts]
+    if expression.kind == "+" and not bare_is_si and any(map(_is_bare_number, expression.parts)):
         raise KinematicsError("a number inside its brackets needs a unit, as in 2*(L1 + 25 mm)")
     formula = _apply_operator(expression, operands)
     # SymPy's results for tan(g - g + pi/2) and for sqrt(L - L - 1), where the symbols cancel.

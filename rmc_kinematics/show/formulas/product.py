@@ -1,6 +1,6 @@
 """Multiplying a chain's elementary transforms into a pose or a Jacobian that is as short as one made by hand.
 
-The chain is cut into stages, and each stage has one direction of joint axes. Stage i has the rotation
+The chain is cut into stages, and the revolute joints of a stage are parallel. Stage i has the rotation
 R_i = Rz(angle_i) C_i, where C_i holds no joint variable, and the translation p_i. The whole chain then has
 
     R = R_0 R_1 R_2 ...        p = p_0 + R_0 (p_1 + R_1 (p_2 + ...))
@@ -73,7 +73,7 @@ class _Stage:
         return cosine.is_Integer and cosine != 0
 
 
-def _is_constant_rotation(factor: Elementary) -> bool:
+def _belongs_in_constant(factor: Elementary) -> bool:
     """Whether a factor goes into a stage's C, and not into its angle.
 
     Joints rotate only about z, so a rotation about x or y always does. So does a right angle about z, whose matrix of
@@ -111,7 +111,7 @@ class ChainProduct:
     def _append(self, factor: Elementary) -> None:
         """Multiply by a factor from the right. A rotation about a new direction starts a new stage."""
         stage = self._stages[-1]
-        if _is_constant_rotation(factor):
+        if _belongs_in_constant(factor):
             rotation = _rotation_matrix(factor.axis, factor.amount)
             stage.constant = self._size_checked(_times(stage.constant, rotation))
             return
@@ -122,12 +122,12 @@ class ChainProduct:
         if factor.amount.has(*self._variables):
             stage.joint_motions.append(_JointMotion(factor, direction, len(stage.translations)))
         if factor.is_rotation:
-            # Rz(a) C Rz(b) = Rz(a + b) C if C keeps z, and Rz(a - b) C if it reverses z.
+            # Rz(a) C Rz(b) = Rz(a + b) C if C keeps z, and Rz(a - b) C if it reverses z. C[z, z] is that sign.
             stage.angle += stage.constant[Z, Z] * factor.amount
         else:
             stage.translations.append(direction.applyfunc(lambda component: component * factor.amount))
 
-    def _stage_ends_to_chain_end(self) -> list[Matrix]:
+    def _vectors_to_chain_end(self) -> list[Matrix]:
         """Return R_i (p_(i+1) + ...) for each stage i. That vector is in the axes at the start of stage i."""
         vectors = []
         position = sympy.zeros(3, 1)
@@ -145,7 +145,7 @@ class ChainProduct:
 
     def pose(self) -> Matrix:
         """Return the 4 x 4 matrix [R p; 0 1]."""
-        position = _sum([*self._stages[0].translations, self._stage_ends_to_chain_end()[0]])
+        position = _sum([*self._stages[0].translations, self._vectors_to_chain_end()[0]])
         rotation = self._in_axes_of_chain_start(_IDENTITY, len(self._stages))
         last_row = Matrix([[0, 0, 0, 1]])
         return self._size_checked(rotation.row_join(position).col_join(last_row))
@@ -158,7 +158,7 @@ class ChainProduct:
         that it mimics.
         """
         jacobian = sympy.zeros(6, len(self._variables))
-        for index, (stage, to_chain_end) in enumerate(zip(self._stages, self._stage_ends_to_chain_end())):
+        for index, (stage, to_chain_end) in enumerate(zip(self._stages, self._vectors_to_chain_end())):
             for factor, axis, translations_before in stage.joint_motions:
                 if factor.is_rotation:
                     joint_to_end = _sum([*stage.translations[translations_before:], to_chain_end])
