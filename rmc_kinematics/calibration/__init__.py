@@ -6,7 +6,7 @@ The model is  world_T_marker = world_T_base  base_T_tip(q)  tip_T_marker.  Five 
     marker          the point or frame on the tip that was measured
     the frames      the two poses world_T_base and tip_T_marker, which are always unknown
     slip            a gross mistake in the robot's description, such as a reversed joint or a mistyped length
-    misfit          the error with only the frames fitted, as a share of how far the arm moved
+    misfit          the error with only the frames fitted, as a share of the arm's motion
 
 `public.py` has the entry points, and `calibrating.py` runs these steps in order:
 

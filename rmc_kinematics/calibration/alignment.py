@@ -29,7 +29,8 @@ from ..spatial.conversions import matrix_from_quaternion, matrix_from_rotvec
 from ..spatial.rotations import skew
 from .linear_algebra import matvec, transposed
 
-# No rotation is further than about 30 degrees from one of this many, and Gauss-Newton converges from there.
+# The grid has this many random rotations. 99% of all rotations are within 30 degrees of one, and Gauss-Newton starts
+# from the best.
 _GRID_SIZE = 600
 _GAUSS_NEWTON_STEPS = 6
 # The linearisation holds only for small rotations, so a step is cut to this many radians about each axis.

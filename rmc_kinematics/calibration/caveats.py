@@ -38,7 +38,7 @@ def _angular_spans(angles: Array) -> Array:
 
 
 def _coverage(arm: NominalArm, q: Array) -> dict[str, float]:
-    """Return the share of its range that q (N, n) spans, for each independent joint. A full turn counts as all."""
+    """Return the share of its range that q (N, n) spans, for each of `arm.q_indices`. A full turn counts as all."""
     prismatic_ranges = np.diff(working_ranges(arm.robot), axis=1)[:, 0]
     revolute_ranges = np.minimum(np.diff(arm.robot.limits, axis=1)[:, 0], math.tau)
     ranges = np.where(arm.is_prismatic_in_q, prismatic_ranges, revolute_ranges)

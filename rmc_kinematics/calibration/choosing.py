@@ -14,8 +14,8 @@ from .arm import LEVER_SHARE
 from .hypotheses import Explanation, Hypothesis
 from .slips import WrongValue, true_joint_values
 
-# A misfit must be this many times smaller to be decisively better. Chance does that in under one case in 1,000, even
-# with only the nine spare equations that a search needs.
+# A misfit must be this many times smaller to be decisively better. A misfit has at least nine spare equations in a
+# search, and the F-test with 9 and 9 degrees of freedom gives such a ratio a chance of 1.6 in 1,000.
 DECISIVE_RATIO = 3.0
 # Between explanations that are equally simple, a misfit that is this many times smaller outweighs what is usual.
 _CLEARLY_BETTER_RATIO = 1.3

@@ -4,7 +4,8 @@
     zeros       also the joints' zeros
     geometry    also every other length and angle that is not redundant
 
-Each level is cross-validated. Outliers are then set aside, and a richer level is kept only if it predicts better.
+Each level is cross-validated. Outliers are then set aside. The arm is changed only if a richer level predicts better
+than the frames alone.
 """
 
 import math
@@ -84,7 +85,8 @@ def _samples_needed(samples: Samples, parameters: Sequence[Parameter]) -> int:
     """Return how many samples it takes for each fit of a cross-validation to have one to spare."""
     unknowns = len(parameters) + fixed_point_unknowns(samples)
     in_each_fit = math.ceil(unknowns / EQUATIONS_PER_SAMPLE[samples.kind]) + 1
-    # A fold has a tenth of the samples, and at least one.
+    # This counts on ten folds, each with at least one sample. Above 30 configurations there are only five, so a fit
+    # may have fewer equations than unknowns. The priors still make it solvable.
     return max(in_each_fit + 1, round(in_each_fit / _TRAINING_SHARE))
 
 
@@ -146,7 +148,10 @@ def _improves(frames: ValidatedFit, richer: ValidatedFit, samples: Samples, must
 
 
 def _choose_level(by_level: dict[str, ValidatedFit], samples: Samples, must_be_significant: bool) -> str:
-    """Return `frames`, unless another level improves on it. Then return the simplest level with the least error."""
+    """Return `frames`, unless another level improves on it. Then return the simplest level with the least error.
+
+    Only the decision to change the arm at all is tested. Between the zeros and the geometry, the mean distance decides.
+    """
     if not any(_improves(by_level["frames"], each, samples, must_be_significant) for each in by_level.values()):
         return "frames"
     least_error = min(each.mean_distance for each in by_level.values())
@@ -186,6 +191,7 @@ def fit_levels(task: FittingTask, requested_level: str, progress: Progress) -> L
     is_outlier = find_outliers(model, samples, closest_fit)
     kept = np.flatnonzero(~is_outlier)
     if is_outlier.any():
+        # A richer level is refitted even if it now lacks a sample or two. Cross-validation still shows its true error.
         samples = samples.subset(kept)
         what = f"the frames without the {is_outlier.sum()} that are outliers,"
         require_enough_samples(samples, task.parameters_by_level["frames"], what)

@@ -1,9 +1,11 @@
 """The model that is fitted, and the prior of each of its P parameters.
 
     world_T_marker = world_T_base  base_T_tip(q)  tip_T_marker
+    world_T_base = (first estimate)  Tx Ty Tz  Rx Ry Rz
+    tip_T_marker = Tx Ty Tz  (first estimate of the rotation)  Rx Ry Rz
 
-Each of the two frames is a first estimate times three small translations and three small rotations. These twelve are
-parameters just as the arm's own are, so one chain of transforms serves for all.
+These twelve translations and rotations are parameters just as the arm's own are, so one chain of transforms serves for
+all. The marker's translations hold its whole position, and the other nine are small corrections.
 """
 
 from collections.abc import Collection, Mapping

@@ -14,7 +14,7 @@ from .measurements import Measurements
 from .search import has_enough_for_slips
 from .wording import degrees_text, millimetres
 
-# Slips that leave a larger misfit than this have explained nothing.
+# If even the best explanation has a larger misfit than this, no slip is believed.
 _MAX_MISFIT_WITH_SLIPS = 0.1
 # With a larger misfit than this, no fit of the geometry is worth trying.
 _HOPELESS_MISFIT = 0.3

@@ -124,7 +124,10 @@ def explanations_without_slips(arm: NominalArm, measurements: Measurements) -> l
 
 
 def explanations_with_slips(arm: NominalArm, measurements: Measurements, progress: Progress) -> list[Explanation]:
-    """Return the best explanations with any number of slips. Those of `explanations_without_slips` are among them."""
+    """Return the best explanations that the search finds. Those of `explanations_without_slips` are among them.
+
+    The search is not exhaustive. `discrete_slips.py` leaves out the combinations of slips that are too many to try.
+    """
     scoreboard = _Scoreboard(measurements)
     discrete_slips = DiscreteSlips(arm, scoreboard.small_subset)
     latest = scoreboard.add_best(discrete_slips.hypotheses(0), shortlist_ratio=math.inf)

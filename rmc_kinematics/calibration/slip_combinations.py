@@ -19,7 +19,8 @@ from .slips import Coupled, Reversed, Slip, Swapped, WrongValue, apply_wiring_sl
 _QUARTER_TURNS = (0.5 * math.pi, -0.5 * math.pi, math.pi)
 # A combination has at most one swap and one coupling.
 _MAX_WIRING_SLIPS = 2
-# Swaps and couplings are rarer than the other slips. So a batch with 0, 1 or 2 of them gets this fraction of the limit.
+# Swaps and couplings are rarer than the other slips. So the limit on the size of a batch with 0, 1 or 2 of them is
+# divided by these.
 _LIMIT_DIVISORS = (1, 4, 7)
 # So many combinations at a time stay in the processor's cache.
 _CHUNK = 1024

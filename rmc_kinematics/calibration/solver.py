@@ -2,10 +2,13 @@
 
 It finds the maximum a posteriori estimate, which minimises
 
-    sum over samples of  w |error|^2 / noise^2   +   sum over parameters of  (change - centre)^2 / width^2
+      sum over samples of  w_p |position error|^2 / position noise^2  +  w_a |angle error|^2 / angle noise^2
+    + sum over known spacings of  (100 (distance - spacing) / position noise)^2
+    + sum over parameters of  (change - prior centre)^2 / prior width^2
 
 by iteratively reweighted least squares. In each round, SciPy's Levenberg-Marquardt minimises this sum. Then three
-things are estimated again: the noise, the Cauchy weights w that take the pull from outliers, and the priors' widths.
+things are estimated again: the two noises, the Cauchy weights w_p and w_a, which make outliers count for little, and
+the priors' widths, which are their standard deviations.
 """
 
 from collections.abc import Sequence

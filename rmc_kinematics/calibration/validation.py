@@ -1,4 +1,8 @@
-"""K-fold cross-validation of a fit, so that each sample's error comes from a fit that did not have it."""
+"""K-fold cross-validation of a fit, so that each sample's error comes from a fit whose cost leaves that sample out.
+
+Only the fit is repeated for each fold. The slips, the choice of free parameters, and the estimate from which each fit
+starts (with its noises and prior widths) come from all samples.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

@@ -9,8 +9,15 @@ a multiple. A `write_` function takes one and returns the form. A matrix is its 
 
 Angles come only from `atan2`, which is well conditioned everywhere; `acos` and `asin` are not.
 
-A formula cannot branch on a value, so two idioms recur. `x + (x == 0.0)` is x, or 1 where x is 0, which makes it safe
-to divide by. `x + 0.0` is x, except that -0.0 becomes 0.0.
+A formula runs on floats, on arrays, and on symbols that record its operations for the compiled evaluator. The argument
+`m` has the functions for each case. A formula cannot branch on one item's value, since a whole batch takes one path:
+
+    m.require(condition, fault)     refuses an item for which the condition is false
+    m.best(scores, options)         is options[argmax(scores)], item by item
+    if m.usually(condition)         skips the handling of a rare case, if all items meet the condition
+    if m.ever(condition)            does extra work, if any item meets the condition
+    x + (x == 0.0)                  is x, or 1 where x is 0, which makes it safe to divide by
+    x + 0.0                         is x, except that -0.0 becomes 0.0
 """
 
 from ..compute.formula import Components, Math
@@ -18,7 +25,8 @@ from ..compute.formula import Components, Math
 NOT_FINITE = "contains NaN or infinity"
 # A matrix is repaired if no entry of R^T R - I is larger than this. It admits a matrix that was typed to two decimals.
 MAX_DRIFT = 0.05
-# Rounding alone explains this much in the sum of the squared entries of R^T R - I, so no repair would improve it.
+# Rounding alone explains this much in the sum of squares of the six distinct entries of R^T R - I. No repair
+# would improve such a matrix.
 _SQUARED_ROUNDING_DRIFT = 4e-15**2
 # With |q|^2 between these, the products that the formulas form are far from underflow and overflow.
 _MIN_SQUARED_NORM, _MAX_SQUARED_NORM = 1e-30, 1e30
