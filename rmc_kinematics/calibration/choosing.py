@@ -44,12 +44,14 @@ class AlternativeExplanation:
 
     A measurement at the configuration `deciding_q` would tell the two apart. It is None if no measurement would.
     `is_as_simple` says that the cost is the same, and `is_more_upright` that fewer frames are upside down.
+    `loses_by_frames` says that it has no more slips than the chosen one, but more frames that are upside down.
     """
 
     explanation: Explanation
     deciding_q: Array | None
     is_as_simple: bool
     is_more_upright: bool
+    loses_by_frames: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,9 +79,13 @@ def _tilt_cosines(explanation: Explanation) -> list[float]:
     return [float(axis @ pose[:3, :3] @ axis) for axis, pose in pairs]
 
 
+def upside_down_frames(explanation: Explanation, max_cosine: float = _UPSIDE_DOWN_COSINE) -> list[str]:
+    """Return those of "base" and "marker" whose frame reverses the axis of the joint next to it."""
+    return [name for name, cosine in zip(("base", "marker"), _tilt_cosines(explanation)) if cosine < max_cosine]
+
+
 def upside_down_count(explanation: Explanation, max_cosine: float = _UPSIDE_DOWN_COSINE) -> int:
-    """Return how many of the two frames reverse the axis of the joint next to them."""
-    return sum(cosine < max_cosine for cosine in _tilt_cosines(explanation))
+    return len(upside_down_frames(explanation, max_cosine))
 
 
 def _noise_limit(misfit: float) -> float:
@@ -169,6 +175,14 @@ def _deciding_configuration(chosen: Explanation, other: Explanation, kind: str) 
     return None
 
 
+def _loses_by_frames(other: Explanation, chosen: Explanation) -> bool:
+    """Return whether the chosen slips may be an artefact of an arm that really hangs, or a tool that is upside down."""
+    chosen_slips = chosen.hypothesis.slips
+    if not chosen_slips or len(other.hypothesis.slips) > len(chosen_slips):
+        return False
+    return upside_down_count(other) > upside_down_count(chosen)
+
+
 def simplest(explanations: Sequence[Explanation]) -> tuple[Explanation, float]:
     """Return the explanation to go by, and its cost."""
     contenders = [group[0] for group in _contending_groups(explanations)]
@@ -180,7 +194,7 @@ def simplest(explanations: Sequence[Explanation]) -> tuple[Explanation, float]:
 
 
 def choose(explanations: Sequence[Explanation], kind: str) -> ExplanationChoice:
-    """Return the simplest explanation. Its alternatives cost at most one slip more, or would set a frame upright."""
+    """Return the simplest explanation. An alternative costs at most one slip more, or differs in its frames."""
     chosen, chosen_cost = simplest(explanations)
     groups = _contending_groups(explanations)
     best_misfit = min(group[0].misfit for group in groups)
@@ -192,7 +206,14 @@ def choose(explanations: Sequence[Explanation], kind: str) -> ExplanationChoice:
             continue
         extra_cost = _cost(contender, best_misfit) - chosen_cost
         is_more_upright = upside_down_count(contender) < upside_down_count(chosen)
-        if extra_cost <= _COST_OF_SLIP or is_more_upright:
-            deciding_q = _deciding_configuration(chosen, contender, kind)
-            alternatives.append(AlternativeExplanation(contender, deciding_q, extra_cost == 0.0, is_more_upright))
+        loses_by_frames = _loses_by_frames(contender, chosen)
+        if extra_cost <= _COST_OF_SLIP or is_more_upright or loses_by_frames:
+            alternative = AlternativeExplanation(
+                contender,
+                deciding_q=_deciding_configuration(chosen, contender, kind),
+                is_as_simple=extra_cost == 0.0,
+                is_more_upright=is_more_upright,
+                loses_by_frames=loses_by_frames,
+            )
+            alternatives.append(alternative)
     return ExplanationChoice(chosen, alternatives, other_interpretations)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..compute.arrays import Array
 from .arm import NominalArm
-from .choosing import AlternativeExplanation
+from .choosing import AlternativeExplanation, upside_down_frames
 from .hypotheses import Explanation
 from .model import MARKER_ORIENTATION, MARKER_POSITION, WORLD
 from .parameters import Parameter
@@ -99,6 +99,8 @@ def _describe_configuration(q: Array, arm: NominalArm) -> str:
 def describe_alternative(alternative: AlternativeExplanation, chosen: Explanation) -> str:
     """Return what an alternative claims, and which measurement would decide between it and the chosen explanation."""
     claim = describe_explanation(alternative.explanation, compared_with=chosen)
+    if alternative.loses_by_frames:
+        claim += f", if the {' and the '.join(upside_down_frames(alternative.explanation))} may be upside down"
     if alternative.deciding_q is None:
         return f"{claim}. It predicts the same in every posture, so no such samples can decide"
     configuration = _describe_configuration(alternative.deciding_q, chosen.hypothesis.arm)

@@ -92,16 +92,21 @@ def _slip_lines(findings: Findings) -> Iterator[str]:
             )
 
 
-def _is_worth_mentioning(alternative: AlternativeExplanation) -> bool:
-    """An alternative that needs more slips matters only if it sets a frame upright, or is a definite, different arm."""
+def _is_worth_mentioning(alternative: AlternativeExplanation, are_frames_identity: bool) -> bool:
+    """Return whether the user should hear of an explanation that was not chosen."""
     if alternative.is_as_simple or alternative.is_more_upright:
         return True
+    # Only the user knows whether a frame is upside down, unless the chosen slips make both frames vanish altogether.
+    if alternative.loses_by_frames and not are_frames_identity:
+        return True
+    # One more slip of estimated size fits any samples a little better, so that is no news.
     is_different_arm = alternative.deciding_q is not None
     return is_different_arm and not estimated_parameters(alternative.explanation.hypothesis.slips)
 
 
-def _alternative_lines(choice: ExplanationChoice) -> Iterator[str]:
-    alternatives = [each for each in choice.alternatives if _is_worth_mentioning(each)]
+def _alternative_lines(findings: Findings) -> Iterator[str]:
+    choice, are_frames_identity = findings.choice, _are_frames_identity(findings)
+    alternatives = [each for each in choice.alternatives if _is_worth_mentioning(each, are_frames_identity)]
     for alternative in alternatives[:_MAX_ALTERNATIVES_LISTED]:
         yield f"This fits as well: {describe_alternative(alternative, choice.chosen)}."
     if len(alternatives) > _MAX_ALTERNATIVES_LISTED:
@@ -212,7 +217,7 @@ def message(findings: Findings, notes: Sequence[str]) -> str:
         _headline(findings),
         *_method_lines(findings),
         *_slip_lines(findings),
-        *_alternative_lines(findings.choice),
+        *_alternative_lines(findings),
         *_interpretation_lines(findings.choice),
         *notes,
         *outlier_lines(findings),

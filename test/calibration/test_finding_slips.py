@@ -56,6 +56,7 @@ def test_one_slip_from_six_poses(real, sentence, rng):
     assert len(result.slips) == 1
     assert sentence in result.slips[0]
     assert result.slips[0] in result.message
+    assert "upside down" not in result.message
     assert result.error_after < 2e-4
     # The last joint does not move the flange's origin.
     assert result.error_before > 0.005 or "joint 6" in sentence
@@ -157,6 +158,16 @@ def test_an_upside_down_base_is_not_mended_but_the_slips_that_would_right_it_are
     result = from_pendant(with_cell(1, 3, np.pi, rewired((0, 0, -1))), rng)
     assert result.slips == []
     assert "This fits as well: joint 1 turns the other way (joint_1) and joint 2's zero is off by 180" in result.message
+
+
+@pytest.mark.parametrize(
+    ("joint", "frame", "name"),
+    [(3, "world_T_base", "base"), (1, "world_T_base", "base"), (3, "tip_T_marker", "marker")],
+)
+def test_a_slip_beside_a_frame_that_really_is_upside_down_is_named(joint, frame, name, rng):
+    real = replace(rewired((joint - 1, joint - 1, -1)), **{frame: rk.make_pose(euler=[np.pi, 0, 0])})
+    truth = f"joint {joint} turns the other way (joint_{joint}), if the {name} may be upside down"
+    assert f"This fits as well: {truth}" in from_pendant(real, rng).message
 
 
 def test_a_joint_that_never_moved_leaves_its_direction_open(rng):
