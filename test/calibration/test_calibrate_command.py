@@ -187,6 +187,20 @@ def test_files_as_people_have_them(name, rmc, write, request):
     assert words in report["message"]
 
 
+@pytest.mark.parametrize(
+    ("header", "blocks", "unused"),
+    [
+        (f"t,{NUMBERED},X,Y,Z,O,A,T", [np.arange(10), Q, XYZ, euler("ZYZ")], "t"),
+        (f"{NUMBERED},X,Y,Z,O,A,T,t", [Q, XYZ, euler("ZYZ"), np.arange(10)], "t"),
+        ("q1,q2,q3,q4,q5,q6,q7,q8,q9,x,y,z", [Q, np.zeros((10, 3)), XYZ], "q7, q8, q9"),
+    ],
+)
+def test_a_time_and_further_joints_are_no_rotation(header, blocks, unused, rmc, write, no_slip_search):
+    report = json.loads(rmc("calibrate", "ur5e", write("a.csv", text_of(header, *blocks)), "--json", "--fit", "frames"))
+    check_is_read_rightly(report, has_rotation=unused == "t")
+    assert f"Columns not used: {unused}." in report["message"]
+
+
 def test_every_euler_code_is_found(rmc, write, no_slip_search):
     for order in ("XZY", "yxz", "zxy", "ZXZ", "yzy", "XYX"):
         path = write("a.csv", text_of(f"{NUMBERED},x,y,z,alpha,beta,gamma", Q, XYZ, euler(order)).encode("utf-16"))

@@ -110,28 +110,50 @@ def _set_name_and_coordinate(words: Sequence[str]) -> tuple[str, str] | None:
     return None
 
 
+def _column_of_coordinate(coordinate: str, columns_of: dict[str, list[int]]) -> int:
+    """Return the first of a coordinate's columns that stands next to another angle, or else the first of all.
+
+    In `t, X, Y, Z, O, A, T`, the first column is a time, and the last one is Kawasaki's angle T.
+    """
+    other_angles = [columns for other, columns in columns_of.items() if other not in (coordinate, *_AXES)]
+    angle_columns = {column for columns in other_angles for column in columns}
+    for column in columns_of[coordinate]:
+        if column - 1 in angle_columns or column + 1 in angle_columns:
+            return column
+    return columns_of[coordinate][0]
+
+
 def _coordinates_by_set(headings: dict[int, Heading]) -> dict[str, dict[str, int]]:
-    """Return for each set's name the column of each of its coordinates. A repeated angle keeps its first column."""
-    by_set: dict[str, dict[str, int]] = {}
+    """Return for each set's name the column of each of its coordinates. A repeated x, y or z is refused."""
+    candidates_by_set: dict[str, dict[str, list[int]]] = {}
     for column, heading in headings.items():
         found = _set_name_and_coordinate(heading.words)
         if found is None:
             continue
         name, coordinate = found
-        column_of = by_set.setdefault(name, {})
-        if coordinate not in column_of:
-            column_of[coordinate] = column
-        elif coordinate in _AXES:
+        columns_of = candidates_by_set.setdefault(name, {})
+        if coordinate in _AXES and coordinate in columns_of:
             raise KinematicsError(f"two columns are the same coordinate as {quoted(heading.text)}; rename one")
-    return by_set
+        columns_of.setdefault(coordinate, []).append(column)
+    return {
+        name: {coordinate: _column_of_coordinate(coordinate, columns_of) for coordinate in columns_of}
+        for name, columns_of in candidates_by_set.items()
+    }
+
+
+def _stem_of_numbered(heading: Heading) -> str | None:
+    """Return "pose" for `pose_3`, or None for a heading that does not end in a number."""
+    if not (heading.words and heading.words[-1].isdecimal()):
+        return None
+    return " ".join(word for word in heading.words if not word.isdecimal())
 
 
 def _indexed_series(headings: dict[int, Heading]) -> dict[str, list[int]]:
     """Return the columns that end in a number, such as T11 to T44 or pose_0 to pose_5, by their stem and in order."""
     by_stem: dict[str, list[tuple[list[int], int]]] = {}
     for column, heading in headings.items():
-        if heading.words and heading.words[-1].isdecimal():
-            stem = " ".join(word for word in heading.words if not word.isdecimal())
+        stem = _stem_of_numbered(heading)
+        if stem is not None:
             numbers = [int(word) for word in heading.words if word.isdecimal()]
             by_stem.setdefault(stem, []).append((numbers, column))
     return {stem: [column for _, column in sorted(entries)] for stem, entries in by_stem.items()}
@@ -239,6 +261,19 @@ def _set_that_was_measured(sets: Sequence[PoseColumns]) -> PoseColumns:
     return candidates[0]
 
 
+def _headings_apart_from_joints(headings: Sequence[Heading], joint_columns: Collection[int]) -> dict[int, Heading]:
+    """Return the headings by column, without the joints' and without those that continue the joints' numbering.
+
+    If `q1` to `q6` are the arm's joints, then `q7` to `q9` are a hand's, and no rotation.
+    """
+    joint_stems = {_stem_of_numbered(headings[column]) for column in joint_columns} - {None, ""}
+    return {
+        column: heading
+        for column, heading in enumerate(headings)
+        if column not in joint_columns and _stem_of_numbered(heading) not in joint_stems
+    }
+
+
 def measured_columns(
     headings: Sequence[Heading], joint_columns: Collection[int], chosen_name: str | None
 ) -> tuple[PoseColumns | None, list[str]]:
@@ -246,7 +281,7 @@ def measured_columns(
 
     `chosen_name` is the user's own choice of a set.
     """
-    other_headings = {column: heading for column, heading in enumerate(headings) if column not in joint_columns}
+    other_headings = _headings_apart_from_joints(headings, joint_columns)
     sets = _all_pose_columns(other_headings)
     if chosen_name is not None:
         return _set_named(chosen_name, sets), []
