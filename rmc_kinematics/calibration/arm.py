@@ -105,6 +105,20 @@ class NominalArm:
         base_R_tip = self._at_zero.poses[0, :3, :3]
         return base_R_tip.T @ self._joint_axis_in_base(-1)
 
+    def _joint_origin_in_base(self, joint: int) -> Array:
+        return self._at_zero.origins[0, :, self.parameters.index(self.joint_zeros[joint])]
+
+    @property
+    def first_origin_in_base(self) -> Array:
+        """A point (3,) on the first joint's axis, in the base frame."""
+        return self._joint_origin_in_base(0)
+
+    @property
+    def last_origin_in_tip(self) -> Array:
+        """A point (3,) on the last joint's axis, in the tip's frame."""
+        base_T_tip = self._at_zero.poses[0]
+        return base_T_tip[:3, :3].T @ (self._joint_origin_in_base(-1) - base_T_tip[:3, 3])
+
     def effect_on_tip(self, parameter: Parameter, change: float) -> float:
         """Return about how far a change of one parameter moves the tip, in metres."""
         return abs(change) * (self.lever if parameter.is_angle else 1.0)

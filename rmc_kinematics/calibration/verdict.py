@@ -151,14 +151,16 @@ def _largest_change_lines(findings: Findings) -> Iterator[str]:
         yield "That is far more than an error of manufacture. Check that this is the right robot."
 
 
-def _as_error_of_joint(frame: Array, axis: Array, arm: NominalArm, joint: Joint) -> str:
+def _as_error_of_joint(frame: Array, axis: Array, origin: Array, arm: NominalArm, joint: Joint) -> str:
     """Describe the pose `frame` as an error of the joint next to it, or return "" if it cannot be one.
 
-    It can be one if it is a screw motion about the joint's `axis`, which passes through the frame's origin.
+    It can be one if it is a screw motion about the joint's axis, which has the direction `axis` and passes through the
+    point `origin`. Such a motion rotates only about that direction, and moves that point only along it.
     """
-    rotvec, position = rotvec_from_matrix(frame[:3, :3]), frame[:3, 3]
-    angle, distance = float(rotvec @ axis), float(position @ axis)
-    tilt, sideways = np.linalg.norm(rotvec - angle * axis), np.linalg.norm(position - distance * axis)
+    rotvec = rotvec_from_matrix(frame[:3, :3])
+    shift = frame[:3, :3] @ origin + frame[:3, 3] - origin
+    angle, distance = float(rotvec @ axis), float(shift @ axis)
+    tilt, sideways = np.linalg.norm(rotvec - angle * axis), np.linalg.norm(shift - distance * axis)
     if tilt > _NEGLIGIBLE_OFFSET or sideways > _NEGLIGIBLE_OFFSET * arm.size:
         return ""
     errors = []
@@ -182,7 +184,7 @@ def _world_lines(findings: Findings) -> Iterator[str]:
     world_T_base = findings.model.world_T_base(findings.estimate)
     yield f"In the measurements' frame, {base_frame} is at {pose_text(world_T_base)}."
     # An error in the first joint looks like a pose of the world. A user with a pendant must hear of that.
-    if error := _as_error_of_joint(world_T_base, arm.first_axis_in_base, arm, arm.joints[0]):
+    if error := _as_error_of_joint(world_T_base, arm.first_axis_in_base, arm.first_origin_in_base, arm, arm.joints[0]):
         yield f"If that frame should be {base_frame} itself, as on a pendant, then {error}"
 
 
@@ -191,7 +193,9 @@ def _marker_lines(findings: Findings) -> Iterator[str]:
     has_orientation = findings.measurements.kind == "poses"
     place = pose_text(tip_T_marker) if has_orientation else position_text(tip_T_marker[:3, 3])
     yield f"On {arm.robot.tip}, the marker is at {place}, give or take {millimetres(findings.marker_uncertainty)}."
-    if has_orientation and (error := _as_error_of_joint(tip_T_marker, arm.last_axis_in_tip, arm, arm.joints[-1])):
+    if not has_orientation:
+        return
+    if error := _as_error_of_joint(tip_T_marker, arm.last_axis_in_tip, arm.last_origin_in_tip, arm, arm.joints[-1]):
         yield f"If the marker should be {arm.robot.tip} itself, then {error}"
 
 

@@ -154,6 +154,18 @@ def test_the_first_and_last_zeros_are_reported_but_stay_in_the_frames(rng):
     assert "joint 6's offset along its axis is off by 20 mm" in result.message
 
 
+@pytest.mark.parametrize(("convention", "joint"), [("modified", 1), ("standard", 3)])
+def test_an_outer_zero_is_a_turn_about_the_joints_own_axis(convention, joint, rng):
+    # In the first table joint 1 is 0.3 m from the base's origin, and in the second the tip is 0.4 m from joint 3.
+    table = {"a": [0.3, 0.1, 0.4], "alpha": [0, 90, 0], "d": [0.2, 0, 0], "length_unit": "m", "angle_unit": "deg"}
+    robot, q = rk.robot_from_dh(convention=convention, **table), rng.uniform(-2, 2, (5, 3))
+    with_wrong_zero = robot.fk(q + np.radians(30) * np.eye(3)[joint - 1])
+    assert f"joint {joint}'s zero is off by 30 degrees" in rk.calibrate(robot, q, poses=with_wrong_zero).message
+    turn = rk.make_pose(euler=[0, 0, 0.5])
+    in_turned_frame = turn @ robot.fk(q) if joint == 1 else robot.fk(q) @ turn
+    assert "zero is off" not in rk.calibrate(robot, q, poses=in_turned_frame).message
+
+
 def test_an_upside_down_base_is_not_mended_but_the_slips_that_would_right_it_are_named(rng):
     result = from_pendant(with_cell(1, 3, np.pi, rewired((0, 0, -1))), rng)
     assert result.slips == []
