@@ -9,7 +9,7 @@ from .arm import NominalArm
 from .choosing import AlternativeExplanation, upside_down_frames
 from .hypotheses import Explanation
 from .model import MARKER_ORIENTATION, MARKER_POSITION, WORLD
-from .parameters import Parameter
+from .parameters import Parameter, calibrated_table
 from .slips import Coupled, OtherConvention, Reversed, Slip, Swapped, WrongValue
 from .validation import ValidatedFit
 from .wording import degrees_text, millimetres
@@ -36,6 +36,8 @@ def describe_parameter(parameter: Parameter, arm: NominalArm) -> str:
         return f"{joint}'s zero"
     if parameter.key in _DH_TITLES:
         return f"{joint}'s {_DH_TITLES[parameter.key]}"
+    if parameter.key == "twist":
+        return f"the rotation about {joint}'s axis"
     if parameter.is_angle:
         return f"the direction of {joint}'s axis"
     return f"the {parameter.key} of {joint}'s origin"
@@ -79,7 +81,9 @@ def describe_slip(slip: Slip, arm: NominalArm) -> str:
 def describe_explanation(explanation: Explanation, compared_with: Explanation) -> str:
     """Return an explanation's slips, and also its interpretation if that differs from the other explanation's."""
     hypothesis = explanation.hypothesis
-    slips = " and ".join(describe_slip(slip, hypothesis.arm) for slip in hypothesis.slips) or "the table is right"
+    slips = " and ".join(describe_slip(slip, hypothesis.arm) for slip in hypothesis.slips)
+    if not slips:
+        slips = "the table is right" if calibrated_table(hypothesis.arm.robot) else "the robot is right"
     if hypothesis.interpretation == compared_with.hypothesis.interpretation:
         return slips
     return f"{slips}, with the numbers read as: {hypothesis.interpretation.description or 'given'}"
@@ -102,7 +106,7 @@ def describe_alternative(alternative: AlternativeExplanation, chosen: Explanatio
     if alternative.loses_by_frames:
         claim += f", if the {' and the '.join(upside_down_frames(alternative.explanation))} may be upside down"
     if alternative.deciding_q is None:
-        return f"{claim}. It predicts the same in every posture, so no such samples can decide"
+        return f"{claim}. In no posture does it differ by much more than the errors, so such samples cannot decide"
     configuration = _describe_configuration(alternative.deciding_q, chosen.hypothesis.arm)
     return f"{claim}. A sample with {configuration} would decide"
 

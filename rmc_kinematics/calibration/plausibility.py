@@ -41,7 +41,7 @@ class NothingFits(KinematicsError):
     def __init__(self, measurements: Measurements, evidence: str) -> None:
         self.evidence = evidence
         if has_enough_for_slips(measurements):
-            summary = "no reading fits these samples, with or without slips"
+            summary = "no reading fits these samples, with or without the slips that were tried"
         else:
             summary = "no reading fits these samples, and there are too few to look for slips"
         super().__init__(

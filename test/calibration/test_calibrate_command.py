@@ -137,6 +137,10 @@ FILES = {
         text_of(NUMBERED + "".join(f",O_T_EE_{k}" for k in range(16)), Q, POSES.transpose(0, 2, 1).reshape(-1, 16)),
         "a 4x4 matrix",
     ),
+    "three rows of a matrix": (
+        text_of(NUMBERED + "".join(f",T{i}{j}" for i in "123" for j in "1234"), Q, POSES[:, :3].reshape(-1, 12)),
+        "a 3x4 matrix",
+    ),
     "matrix with no header": (text_of("", Q, POSES.reshape(-1, 16)), "There is no header"),
     "rotation matrix": (
         text_of(
@@ -174,7 +178,14 @@ FILES = {
 
 
 # These give the search the same quaternions or matrices as "plain" or "matrix", so it would only be repeated.
-ONLY_SPELT_DIFFERENTLY = ("ros", "titles and notes", "markdown", "matrix by columns", "matrix with no header")
+ONLY_SPELT_DIFFERENTLY = (
+    "ros",
+    "titles and notes",
+    "markdown",
+    "matrix by columns",
+    "three rows of a matrix",
+    "matrix with no header",
+)
 
 
 @pytest.mark.parametrize("name", FILES)

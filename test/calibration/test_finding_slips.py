@@ -4,10 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import close, refused
+from support import GRIPPER, close, configurations, refused
 from support.simulated_arm import ARMS, SLIPS, as_on_a_pendant, mean_distance, with_noise
 
 import rmc_kinematics as rk
+from rmc_kinematics.calibration.arguments import pose_measurements
+from rmc_kinematics.calibration.arm import NominalArm
+from rmc_kinematics.calibration.descriptions import describe_explanation, describe_parameter
+from rmc_kinematics.calibration.search import explanations_without_slips
 
 UR5E = ARMS["ur5e"]
 
@@ -197,10 +201,19 @@ def test_two_explanations_that_tie_are_listed_with_a_deciding_measurement(rng):
         rk.calibrate(UR5E.robot(), q, poses=real.poses(q))
 
 
+def test_a_urdf_is_not_called_a_table_and_a_twist_is_no_direction(rng, write):
+    robot = rk.load_robot(write("a.urdf", GRIPPER), tip="right_tip")
+    arm, q = NominalArm(robot), configurations(robot, rng, 8)
+    as_given, *_ = explanations_without_slips(arm, pose_measurements(q, robot.fk(q)))
+    assert describe_explanation(as_given, compared_with=as_given) == "the robot is right"
+    twist = next(parameter for parameter in arm.parameters if parameter.key == "twist")
+    assert describe_parameter(twist, arm).startswith("the rotation about")
+
+
 def test_samples_that_nothing_fits_are_refused(rng):
     arm = ARMS["scara"]
     q = arm.configurations(rng, 10)
-    with refused("no reading fits", "belong together"):
+    with refused("no reading fits", "the slips that were tried", "belong together"):
         rk.calibrate(arm.robot(), q, poses=arm.poses(q[::-1]))
     with refused("no reading fits", "too few to look for slips"):
         rk.calibrate(arm.robot(), q[:4], poses=arm.poses(q[4:8]))

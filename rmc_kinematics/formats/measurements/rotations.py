@@ -126,7 +126,8 @@ def rotation_conversions(columns: PoseColumns, given: str | None, angle_units: S
     if given:
         raise KinematicsError(f"the rotations are matrices, so --rotation cannot be {given}")
     if columns.form == "transform":
-        return [Conversion("a 4x4 matrix", _from_matrix_rows)]
+        shape = "3x4" if len(columns.rotation) == 12 else "4x4"
+        return [Conversion(f"a {shape} matrix", _from_matrix_rows)]
     return [
         Conversion("a rotation matrix, row by row", _from_matrix_rows),
         Conversion("a rotation matrix, column by column", _from_matrix_columns, is_usual=False),
