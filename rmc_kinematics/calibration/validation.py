@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..compute.arrays import Array, Flags, Indices
 from .model import CalibrationModel, Estimate
@@ -54,12 +55,36 @@ class ValidatedFit:
         return float(self.angles.mean())
 
 
+def _merge_close(points: Array, radius: float) -> Indices:
+    """Return a number (K,) for each of the points (K, m), counted from 0, which points that are close share.
+
+    Each point in turn, unless it is taken already, takes the others that are within `radius` in every coordinate. So
+    the points of a slow motion do not all merge into one.
+    """
+    tree, taken_by = cKDTree(points), np.arange(len(points))
+    distances, _ = tree.query(points, k=2, p=np.inf, distance_upper_bound=radius)
+    has_neighbour = np.isfinite(distances[:, 1])
+    is_taken = np.zeros(len(points), dtype=bool)
+    for point in np.flatnonzero(has_neighbour):
+        if is_taken[point]:
+            continue
+        close = [other for other in tree.query_ball_point(points[point], radius, p=np.inf) if not is_taken[other]]
+        taken_by[close], is_taken[close] = point, True
+    return np.unique(taken_by, return_inverse=True)[1]
+
+
 def _configuration_numbers(joint_values: Array) -> Indices:
-    """Return a number (N,) for each sample, counted from 0, which repeats of one configuration share."""
+    """Return a number (N,) for each sample, counted from 0, which repeats of one configuration share.
+
+    The samples are sorted into the cells of a grid. Repeats may lie on both sides of a cell's border, so two cells are
+    merged if their first samples are close.
+    """
     # Adding zero turns -0.0 into 0.0.
     rounded = np.rint(joint_values / _SAME_CONFIGURATION) + 0.0
-    _, numbers = np.unique(rounded, axis=0, return_inverse=True)
-    return numbers.ravel()
+    _, first_in_cell, cells = np.unique(rounded, axis=0, return_index=True, return_inverse=True)
+    if len(first_in_cell) < 2:
+        return cells.ravel()
+    return _merge_close(joint_values[first_in_cell], 0.5 * _SAME_CONFIGURATION)[cells.ravel()]
 
 
 def configuration_count(joint_values: Array) -> int:

@@ -140,6 +140,12 @@ def test_repeated_samples_do_not_flatter(rng, no_slip_search):
         rk.calibrate(UR5E.robot(), np.repeat(q[:3], 10, axis=0), poses=np.repeat(poses[:3], 10, axis=0))
 
 
+def test_repeats_are_known_even_if_they_round_differently(rng):
+    q = np.repeat(np.round(UR5E.configurations(rng, 3), 2) + 0.005, 10, axis=0) + rng.normal(0, 1e-4, (30, 6))
+    with refused("30 poses, in only 3 different configurations"):
+        rk.calibrate(UR5E.robot(), q, poses=UR5E.poses(q))
+
+
 @pytest.mark.parametrize("kind", ["poses", "positions"])
 def test_mispaired_and_wild_samples_are_named_and_do_no_harm(kind, rng):
     real = UR5E.as_built(rng).mounted(rng)
