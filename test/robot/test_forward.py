@@ -129,3 +129,11 @@ def test_a_robot_is_immutable_and_can_be_pickled():
     for twin in (pickle.loads(pickle.dumps(robot)), copy.deepcopy(robot)):
         assert twin.joint_names == robot.joint_names != []
         close(twin.fk([1, 2, 0.1, 3]), robot.fk([1, 2, 0.1, 3]), 0)
+
+
+def test_dh_tables_can_be_compared():
+    table = rk.load_robot("ur5e").dh_table()
+    assert table == rk.load_robot("ur5e").dh_table()
+    assert table == dict(table)
+    assert table != rk.load_robot("puma560").dh_table()
+    assert table != {}

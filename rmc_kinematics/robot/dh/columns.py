@@ -44,6 +44,12 @@ class DHColumns(Mapping[str, Any]):
     def __len__(self) -> int:
         return len(fields(self))
 
+    def __eq__(self, other: object) -> bool:
+        """Compare entry by entry. A plain mapping's `==` would ask for the truth of an array, which is an error."""
+        if not isinstance(other, Mapping):
+            return NotImplemented
+        return self.keys() == other.keys() and all(np.array_equal(value, other[key]) for key, value in self.items())
+
 
 def _is_plain_chain(table: Table, tip: str) -> bool:
     """Tell whether the columns can hold all of a table: one chain to `tip`, with no reversed joint and no beta."""
@@ -55,8 +61,8 @@ def _is_plain_chain(table: Table, tip: str) -> bool:
 def dh_columns(name: str, tree: Tree, tip: str, original: Table | None, convention: str) -> DHColumns:
     """Return the columns for the chain to `tip`.
 
-    `original` is the table that the robot was made from, if any. Where it fits, it is returned as it was written.
-    Otherwise a table is derived from the axes.
+    `original` is the table that the robot was made from, if any. If it has this convention and is a plain chain, it is
+    returned as it was written. Otherwise a table is derived from the axes.
     """
     if convention not in _CONVENTIONS:
         raise KinematicsError(unknown("convention", convention, _CONVENTIONS))
