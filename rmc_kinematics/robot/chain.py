@@ -123,6 +123,8 @@ class Chain:
 
     def __init__(self, tree: Tree, start: str, end: str, end_T_tool: Array = IDENTITY) -> None:
         self._tree = tree
+        # After `with_own_joints`, these are the places of q's joints among those of the whole robot.
+        self._places_in_robot: list[int] | None = None
         self.names = [joint.name for joint in tree.independent]
         self.size = len(self.names)
         up, down = tree.path(start, end)
@@ -136,6 +138,7 @@ class Chain:
         new_column = {index: column for column, index in enumerate(self.indices)}
         # A copy would bring along the cached functions, which are for the longer q.
         own = Chain.__new__(Chain)
+        own._tree, own._places_in_robot = self._tree, self._places_in_robot or self.indices
         own.names = [self.names[index] for index in self.indices]
         own.size, own.indices = len(new_column), list(new_column.values())
         own.steps = [step._replace(column=new_column[step.column]) for step in self.steps]
@@ -151,7 +154,8 @@ class Chain:
     def joint_array(self, values: JointValues, what: str = "q") -> Array:
         """Return a caller's values as an array (..., n). By name, only the joints that move this chain are needed."""
         if isinstance(values, Mapping):
-            return array_by_name(values, self._tree, (self.names[index] for index in self.indices), what)
+            q = array_by_name(values, self._tree, (self.names[index] for index in self.indices), what)
+            return q if self._places_in_robot is None else q[..., self._places_in_robot]
         return joint_array(values, self.names, what)
 
     def at_zero(self) -> tuple[list[Array], Array]:

@@ -10,6 +10,7 @@ import rmc_kinematics as rk
 from rmc_kinematics.cli.main import main
 from rmc_kinematics.formats.options import Options
 from rmc_kinematics.load import read_source
+from rmc_kinematics.robot.chain import Chain
 from rmc_kinematics.robot.model import tree_of
 from rmc_kinematics.show.description import slider_description
 
@@ -103,3 +104,10 @@ def test_the_joints_that_drive_a_frame_come_once_each_in_the_order_of_the_path(w
     assert tree.driving_joints("right_tip") == ["waist", "elbow", "reach", "left"]
     assert tree.driving_joints("right_tip", relative_to="left_tip") == ["left"]
     assert tree.driving_joints("upper", relative_to="tool0") == ["reach", "elbow"]
+
+
+def test_a_chain_of_its_own_joints_takes_values_by_name():
+    tree = tree_of(rk.load_robot("ur5e"))
+    second, third = tree.independent[1:3]
+    chain = Chain(tree, second.parent, third.child).with_own_joints()
+    assert chain.joint_array({third.name: 0.2, second.name: 0.1}).tolist() == [0.1, 0.2]
