@@ -174,13 +174,15 @@ def _distance_between(tree: Tree, start: str, end: str) -> float:
 def why_not_the_tool(tree: Tree, tip: str, tools: list[str]) -> str:
     """Say how `tip` differs from its `likely_tips`, in words that follow "the tip is NAME, which"."""
     moving = [joint for joint in tree.lineage(tip) if joint.moves]
-    arm = {joint for tool in tools for joint in tree.lineage(tool) if joint.moves}
-    if jaws := [joint for joint in moving if joint not in arm and _is_named_as_a_finger(joint)]:
+    arm_of_tool = {tool: [joint for joint in tree.lineage(tool) if joint.moves] for tool in tools}
+    arm_joints = {joint for arm in arm_of_tool.values() for joint in arm}
+    if jaws := [joint for joint in moving if joint not in arm_joints and _is_named_as_a_finger(joint)]:
         return f"the joint {jaws[0].name} moves, so inverse kinematics would work the gripper"
     if not moving:
         return "is moved by no joint"
-    if arm != set(moving):
+    tools_on_same_link = [tool for tool, arm in arm_of_tool.items() if arm == moving]
+    if not tools_on_same_link:
         return "is not at the end of an arm"
-    millimetres = 1000.0 * _distance_between(tree, tip, tools[0])
+    millimetres = 1000.0 * _distance_between(tree, tip, tools_on_same_link[0])
     rounds_to_zero = millimetres < 0.5
     return "has other axes than the tool" if rounds_to_zero else f"is {millimetres:.0f} mm from the tool"

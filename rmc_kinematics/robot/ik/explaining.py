@@ -11,9 +11,12 @@ from .question import FULL_POSE, IKQuestion
 from .result import IKResult
 from .task import Evaluated, Task
 
-# The two reasons for an approximate answer.
+# An answer is approximate although there are exact ones.
 EXACT_ONES_ARE_FAR = "the first is approximate, since every exact one is far from the seed"
+# An answer is approximate, and a closed form proves that there is no exact one.
 NONE_IS_EXACT = "approximate, since the arm cannot meet this goal exactly"
+# An answer is approximate, and an exact one may have been missed.
+NO_EXACT_ONE_FOUND = "approximate, since no exact solution was found"
 
 _WORDS_FOR_METHOD = {
     CLOSED_FORM: "in closed form",
@@ -36,6 +39,7 @@ def count_message(count: int, method: str, iterations: int = 0) -> str:
 
     They are cached for the sake of the fast route, where formatting them is a measurable share of the time.
     """
+    # A search is the one method that has no fixed words.
     how = _WORDS_FOR_METHOD.get(method) or f"after {iterations} iterations"
     return f"{count} solutions {how}" if count > 1 else f"{count} solution {how}"
 
@@ -68,7 +72,7 @@ def clamped_joints(task: Task, unlimited: Array, in_limits: Array) -> list[str]:
 
 
 def pointing_advice(task: Task) -> str:
-    """Advise the mask that frees the roll of the last joint. Six flags are named too, if they can say the same."""
+    """Advise the mask that frees the roll of the last joint. If that is a tool axis, give the six flags too."""
     last_axis_in_tool = np.abs(task.chain.after[2, :3])
     flags = [1, 1, 1, *(int(cosine < _ALONG_AXIS_COSINE) for cosine in last_axis_in_tool)]
     as_flags = f" or {flags}" if sum(flags) == 5 else ""

@@ -1,6 +1,6 @@
 """The option `max_distance`: keep only the solutions in which no joint is further than that from the seed.
 
-Unlike elsewhere in IK, the distance is in plain radians or metres, and is from the seed as the caller gave it.
+The distance is in plain radians or metres, and not in `Task.units`. It is from the seed as the caller gave it.
 """
 
 import numpy as np
@@ -11,7 +11,7 @@ from .question import IKQuestion
 from .result import IKResult
 from .task import Evaluated, Task
 
-# The search within the distance starts from the seed, and from this many random configurations around it.
+# The search within the distance starts from the seed, and from this many random configurations around it: 32 in all.
 _RANDOM_STARTS = 31
 # A joint that was clamped to seed + max_distance may seem further than that by this factor, through rounding.
 _ROUNDING_FACTOR = 1.0 + 1e-12
@@ -30,6 +30,7 @@ def _search_nearby(task: Task, question: IKQuestion, max_distance: float) -> Eva
     starts = np.where(task.is_effective, np.vstack([question.seed, random_starts]), question.seed)
     options = task.descent.weighted_by(question.settings.loose)
     ends = task.descent.run(starts, question.goal, (lower, upper), options).q
+    # Each end is its own seed here, so that no full turn is added to it.
     return task.evaluate_in_limits(ends, ends, question.goal)
 
 
@@ -42,8 +43,15 @@ def _why_too_far(task: Task, solutions: Array, seed: Array, max_distance: float)
     )
 
 
+def _why_approximate(task: Task, question: IKQuestion, result: IKResult) -> str:
+    """Return the caveat for an approximate answer within the distance. `result` is the answer without the bound."""
+    if result.success and task.evaluate(result.solutions, question.goal).within(question.settings.exact).any():
+        return explaining.EXACT_ONES_ARE_FAR
+    return explaining.NO_EXACT_ONE_FOUND
+
+
 def within_distance(task: Task, question: IKQuestion, result: IKResult, max_distance: float) -> IKResult:
-    """Apply the bound to `result`, the answer without it. A failure's `nearest` keeps to it too, if limits allow."""
+    """Apply the bound to `result`, the answer without it. If the limits allow, `nearest` is within the bound."""
     seed, settings = question.given_seed, question.settings
     is_near = _distances(result.solutions, seed) <= max_distance
     if result.success and is_near.all():
@@ -57,11 +65,12 @@ def within_distance(task: Task, question: IKQuestion, result: IKResult, max_dist
     ends = _search_nearby(task, question, max_distance)
     # Where the seed is past a limit, even the limit may be too far.
     allowed = ends.select(_distances(ends.q, seed) <= max_distance * _ROUNDING_FACTOR)
-    for tolerance, caveat in ((settings.exact, ""), (settings.loose, explaining.EXACT_ONES_ARE_FAR)):
+    for tolerance in (settings.exact, settings.loose):
         is_solution = allowed.within(tolerance)
         if is_solution.any():
-            solutions = choosing.distinct_and_sorted(task, allowed.select(is_solution), question)
-            return explaining.success(solutions.select([0]), "1 solution within max_distance", caveat)
+            first = choosing.distinct_and_sorted(task, allowed.select(is_solution), question).select([0])
+            caveat = "" if first.within(settings.exact)[0] else _why_approximate(task, question, result)
+            return explaining.success(first, "1 solution within max_distance", caveat)
 
     nearest = ends.select([int(task.combined_error(ends).argmin())])
     if result.success:

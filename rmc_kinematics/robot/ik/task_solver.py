@@ -1,4 +1,14 @@
-"""Answer one IK question for one task: find candidates, choose the solutions, and explain the result."""
+"""Answer one IK question for one task: find candidates, choose the solutions, and explain the result.
+
+`TaskSolver.solve` tries the fast route of `quick.py` first. Any goal that it leaves open takes the general route:
+
+1. Find exact solutions. A redundant arm searches for one. Any other arm lists candidates for all of them, and searches
+   only if no candidate is a solution within the limits.
+2. If the seed is at the goal already, it is a solution as it stands. If there is still no solution, descend to the
+   least error, and accept what is within the loose tolerances.
+3. If every solution is far from the seed, look beside the seed. What is found there comes first.
+4. With no solution, say why. Otherwise return the solutions, of which a redundant arm gives only one.
+"""
 
 from dataclasses import replace
 from functools import cached_property
@@ -18,10 +28,19 @@ from .result import IKResult
 from .task import Evaluated, Task
 
 # Once it is certain, or all but, that there is no solution, a search only serves to report the nearest configuration.
-# It then gets at most this many iterations.
+# It then gets at most this many iterations, which is a tuned number.
 _ITERATIONS_FOR_NEAREST = 300
-# A search that ignores the limits only serves to word a failure. It gets the iterations divided by this.
+# A search that ignores the limits only serves to word a failure. It gets the iterations divided by this tuned number.
 _DIVISOR_WITHOUT_LIMITS = 10
+
+
+def _why_approximate(solutions: Evaluated, candidates: IKCandidates | None, settings: IKSettings) -> str:
+    """Return the caveat for solutions of which the first is approximate."""
+    if solutions.within(settings.exact).any():
+        return explaining.EXACT_ONES_ARE_FAR
+    if candidates is not None and candidates.is_complete:
+        return explaining.NONE_IS_EXACT
+    return explaining.NO_EXACT_ONE_FOUND
 
 
 class TaskSolver:
@@ -53,7 +72,7 @@ class TaskSolver:
         if self.quick:
             verdict, branches = self.quick.solve(goal, seed, settings)
             count = int(verdict.solution_count)
-            is_settled = count and verdict.is_regular
+            is_settled = count > 0 and verdict.is_regular > 0.0
             solutions = branches[:count]
             if is_settled and has_seed and verdict.may_be_near_seed:
                 question = self.question(goal, seed, has_seed, rest, settings)
@@ -66,48 +85,55 @@ class TaskSolver:
         return self.solve_in_general(self.question(goal, seed, has_seed, rest, settings))
 
     def solve_in_general(self, question: IKQuestion) -> IKResult:
-        """Answer any question: at a singularity, at a limit, out of reach, or for an arm with no closed form."""
+        """Answer any question, by the four steps in this module's docstring.
+
+        They are in one function because this is the hot path of every arm that has no closed form.
+        """
         task, settings, method = self.task, question.settings, self.finder.method
 
-        # Find the exact solutions. `tried` gathers every configuration that was evaluated on the way.
-        candidates, iterations = None, 0
+        # Step 1. `tried` gathers every configuration that was evaluated on the way. A search has no candidates.
         if method == SEARCH:
-            tried, iterations = self._search(question, None)
+            candidates = None
+            tried, iterations = self._search(question, candidates)
+            exact = choosing.within_tolerance(task, tried, question, settings.exact)
         else:
             candidates = self.finder.all_solutions(question)
-            tried = choosing.in_limits(task, candidates, question)
-        solutions = choosing.within_tolerance(task, tried, question, settings.exact)
-        if candidates is not None and not len(solutions.q):
-            searched, iterations = self._search(question, candidates)
-            tried = tried.followed_by(searched)
-            solutions = choosing.within_tolerance(task, searched, question, settings.exact)
+            tried, iterations = choosing.in_limits(task, candidates, question), 0
+            exact = choosing.within_tolerance(task, tried, question, settings.exact)
+            if not len(exact.q):
+                searched, iterations = self._search(question, candidates)
+                tried = tried.followed_by(searched)
+                exact = choosing.within_tolerance(task, searched, question, settings.exact)
 
-        # A seed that is at the goal is a solution as it stands. With no solution, settle for an approximate one.
-        seed = task.evaluate_in_limits(question.seed[None], question.seed, question.goal)
-        position_error, orientation_error = seed.errors[0].tolist()
-        caveat = ""
+        # Step 2.
+        at_seed = task.evaluate_in_limits(question.seed[None], question.seed, question.goal)
+        position_error, orientation_error = at_seed.errors[0].tolist()
+        may_be_approximate = False
         if choosing.is_at_goal(position_error, orientation_error, settings.exact):
-            solutions = seed.followed_by(solutions)
-        elif not len(solutions.q):
+            accepted = at_seed.followed_by(exact)
+        elif len(exact.q):
+            accepted = exact
+        else:
             tried = tried.followed_by(self._local_minimum(tried, question))
-            solutions, caveat = self._exact_or_approximate(tried, question)
-        solutions = choosing.distinct_and_sorted(task, solutions, question)
+            accepted, may_be_approximate = self._exact_or_approximate(tried, question), True
+        solutions = choosing.distinct_and_sorted(task, accepted, question)
 
-        # An answer near the seed comes first, if every solution is far from it.
+        # Step 3.
         if question.has_seed and may_reach_goal_near_seed(task, position_error, orientation_error, settings.loose):
             near = answer_near_seed(task, solutions.q, question)
             if near is not None:
-                if not caveat and not near.within(settings.exact)[0]:
-                    caveat = explaining.EXACT_ONES_ARE_FAR
-                solutions = near.followed_by(solutions)
+                solutions, may_be_approximate = near.followed_by(solutions), True
 
+        # Step 4.
         if not len(solutions.q):
             return self._failure(question, tried, candidates, iterations)
-        if method == SEARCH:
-            solutions = self._one_solution(solutions, question)
-        return explaining.success(solutions, explaining.count_message(len(solutions.q), method, iterations), caveat)
+        answer = self._one_solution(solutions, question) if method == SEARCH else solutions
+        caveat = ""
+        if may_be_approximate and not answer.within(settings.exact)[0]:
+            caveat = _why_approximate(solutions, candidates, settings)
+        return explaining.success(answer, explaining.count_message(len(answer.q), method, iterations), caveat)
 
-    def _is_none_missed(self, question: IKQuestion, candidates: IKCandidates | None) -> bool:
+    def _are_all_solutions_known(self, question: IKQuestion, candidates: IKCandidates | None) -> bool:
         """Tell whether it is proved that there is no solution besides the candidates."""
         task = self.task
         if task.chain.size == 0 or (candidates is not None and candidates.is_complete):
@@ -115,10 +141,14 @@ class TaskSolver:
         return task.reach.excludes(question.goal, task.mask, question.settings.exact)
 
     def _search(self, question: IKQuestion, candidates: IKCandidates | None) -> tuple[Evaluated, int]:
-        """Search within the limits, and return the ends and the iterations spent. Failed candidates are refined too."""
+        """Search within the limits, and return the ends and the iterations spent.
+
+        `candidates`, if given, have all failed. A descent from each of them is added to the ends.
+        """
         task, max_iterations = self.task, question.settings.max_iterations
-        are_all_regular = candidates is not None and not candidates.is_inexact.any()
-        if are_all_regular or self._is_none_missed(question, candidates):
+        # Away from singularities, a method that lists all solutions seldom misses one. An empty list is trusted too.
+        is_failure_likely = candidates is not None and not candidates.is_inexact.any()
+        if is_failure_likely or self._are_all_solutions_known(question, candidates):
             max_iterations = min(max_iterations, _ITERATIONS_FOR_NEAREST)
         ends, iterations = self.finder.search(question, max_iterations)
         found = task.evaluate_in_limits(ends, question.seed, question.goal)
@@ -133,12 +163,12 @@ class TaskSolver:
         best = tried.q[[self.task.combined_error(tried).argmin()]]
         return choosing.refined(self.task, best, question, TO_LOCAL_MINIMUM._replace(most_steps=most_steps))
 
-    def _exact_or_approximate(self, tried: Evaluated, question: IKQuestion) -> tuple[Evaluated, str]:
-        """Return the exact solutions among `tried`, or else the approximate ones, if any, with the caveat for those."""
+    def _exact_or_approximate(self, tried: Evaluated, question: IKQuestion) -> Evaluated:
+        """Return the exact solutions among `tried`, or else the approximate ones, if there are any."""
         exact = choosing.within_tolerance(self.task, tried, question, question.settings.exact)
         if len(exact.q):
-            return exact, ""
-        return choosing.approximate_solutions(self.task, tried, question), explaining.NONE_IS_EXACT
+            return exact
+        return choosing.approximate_solutions(self.task, tried, question)
 
     def _one_solution(self, solutions: Evaluated, question: IKQuestion) -> Evaluated:
         """Return a redundant arm's first solution, moved in the null space towards the rest posture if there is one."""
@@ -149,10 +179,10 @@ class TaskSolver:
         moved = self.task.evaluate_in_limits(q, q, question.goal)
         return moved if moved.within(question.settings.exact)[0] else first
 
-    def _blocking_joints(self, unlimited: Array, question: IKQuestion) -> list[str]:
-        """Among configurations (k, n), take the solution that is least past the limits. Name the joints that are."""
+    def _blocking_joints(self, unclamped: Array, question: IKQuestion) -> list[str]:
+        """Take the solution among (k, n) that passes the limits least, and name the joints whose limits it passes."""
         task = self.task
-        solutions = unlimited[task.evaluate(unlimited, question.goal).within(question.settings.loose)]
+        solutions = unclamped[task.evaluate(unclamped, question.goal).within(question.settings.loose)]
         if not len(solutions):
             return []
         in_limits = task.evaluate_in_limits(solutions, question.seed, question.goal)
@@ -164,7 +194,7 @@ class TaskSolver:
     ) -> IKResult:
         """Return the result for no solution. To tell whether the limits are to blame, look for one outside them."""
         task = self.task
-        is_certain = self._is_none_missed(question, candidates)
+        is_certain = self._are_all_solutions_known(question, candidates)
         nearest = tried.select([int(task.combined_error(tried).argmin())])
         if candidates is not None:
             blocking = self._blocking_joints(candidates.q, question)

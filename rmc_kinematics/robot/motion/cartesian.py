@@ -212,7 +212,8 @@ def _extent(solver: TaskSolver, tool_path: ToolPath, path: JointPath, settings: 
     fraction = float(path.distances[-1]) / tool_path.length
     (next_goal,) = tool_path.goals(np.array([path.blocked_at]))
     reason = why_it_cannot_go_on(solver, path.q[-1], next_goal, LONGEST_STEP, settings)
-    return fraction, f"{fraction:.1%} of the path, since then {reason.text}"
+    guess = "; the path may be near a singularity" if reason.is_jump_within_branch else ""
+    return fraction, f"{fraction:.1%} of the path, since then {reason.text}{guess}"
 
 
 def plan_trajectory(

@@ -191,6 +191,6 @@ def follow_path(
     jumps_at_once = reason.status == "jump" and count == 0
     if jumps_at_once and task.combined_error(task.evaluate(start[None], goals[0]))[0] > _AT_THE_POSE:
         message += ". The seed must be near the first pose: get one from ik"
-    elif reason.is_near_singularity:
-        message += ", or its poses are too far apart"
+    elif reason.is_jump_within_branch:
+        message += "; the path is near a singularity, or its poses are too far apart"
     return IKPath(False, reason.status, message, q)

@@ -12,16 +12,19 @@ from ..ik.question import FULL_POSE, IKSettings
 from ..ik.task import Task
 from ..ik.task_solver import TaskSolver
 
-# A real arm overshoots a limit a little, or its encoder reads so. From this many radians past one, a path may start.
+# A real arm overshoots a limit a little, or its encoder reads so. A path may start up to this many radians past one.
 _JUST_PAST_A_LIMIT = 0.05
 
 
 class StopReason(NamedTuple):
-    """Why a path stops. `status` is `jump`, `joint_limits` or `out_of_reach`, and `text` is a clause for a message."""
+    """Why a path stops. `status` is `jump`, `joint_limits` or `out_of_reach`, and `text` is a clause for a message.
+
+    `is_jump_within_branch` marks a jump that a singularity may explain. How near one is has not been measured.
+    """
 
     status: str
     text: str
-    is_near_singularity: bool = False
+    is_jump_within_branch: bool = False
 
 
 def _unit(task: Task, joint: int) -> str:
@@ -47,11 +50,14 @@ def _largest_jump(task: Task, q: Array, other: Array) -> str:
 def _reason_on_this_branch(task: Task, q: Array, solution: Array, longest_step: float) -> StopReason:
     """Explain a stop where a descent from `q` finds a `solution` once the limits and the step's length are ignored."""
     is_outside = (solution < task.limits.lower) | (solution > task.limits.upper)
+    joints_outside = listed(np.compress(is_outside, task.chain.names))
+    # A step that is too long would be refused even with no limits, so it counts as a jump.
     if is_outside.any() and task.distance(solution, q) <= longest_step:
-        joints = listed(np.compress(is_outside, task.chain.names))
-        return StopReason("joint_limits", f"it would take {joints} past a limit")
-    text = f"{_largest_jump(task, q, solution)}; the path is near a singularity"
-    return StopReason("jump", text, is_near_singularity=True)
+        return StopReason("joint_limits", f"it would take {joints_outside} past a limit")
+    text = _largest_jump(task, q, solution)
+    if is_outside.any():
+        text += f", and {joints_outside} would pass a limit"
+    return StopReason("jump", text, is_jump_within_branch=True)
 
 
 def _reason_beyond_this_branch(solver: TaskSolver, q: Array, goal: Array, settings: IKSettings) -> StopReason:
@@ -63,7 +69,9 @@ def _reason_beyond_this_branch(solver: TaskSolver, q: Array, goal: Array, settin
         return StopReason("jump", f"it is past the edge of this branch's reach, and to get to another {jump}")
     if result.status == "joint_limits":
         return StopReason("joint_limits", "it is past the edge of this branch's reach, and the others pass a limit")
-    text = f"it is past the edge of reach, by {result.position_error:.3g} m and {result.orientation_error:.3g} rad"
+    # A search that found nothing proves nothing, but a path has no other status for it.
+    verb = "is" if result.status == "out_of_reach" else "seems to be"
+    text = f"it {verb} past the edge of reach, by {result.position_error:.3g} m and {result.orientation_error:.3g} rad"
     lacks_a_joint = task.chain.size == 5 and task.mask == FULL_POSE
     if lacks_a_joint and not task.reach.excludes(goal, task.mask, settings.loose):
         text += f"; 5 joints cannot follow every pose ({pointing_advice(task)})"
