@@ -39,7 +39,7 @@ def _solve_quickly(
 ) -> tuple[IKBatch, Flags]:
     """Answer goals (N, 12) by the fast route. Return the answers, and for each whether it is settled."""
     verdict, branches = quick.solve_many(goals, seeds, settings)
-    is_solved = (verdict.solution_count > 0.0) & (verdict.is_regular > 0.0)
+    is_solved = (verdict.solution_count > 0.0) & (verdict.is_clear_cut > 0.0)
     nearest, position_error, orientation_error = branches[:, 0], verdict.position_error, verdict.orientation_error
 
     def clamped_seeds(chosen: Flags) -> Array:
@@ -52,14 +52,14 @@ def _solve_quickly(
         is_solved[is_doubtful] = ~near.within(settings.loose)
 
     # A goal that is plainly unreachable needs only its nearest configuration.
-    is_unreachable = verdict.is_unreachable > 0.0
-    if is_unreachable.any():
-        their_goals = goals[is_unreachable]
-        ends = task.descent.run(nearest[is_unreachable], their_goals, task.limits.search_bounds, TO_LOCAL_MINIMUM)
-        closest = task.evaluate_in_limits(ends.q, clamped_seeds(is_unreachable), their_goals)
-        nearest[is_unreachable] = closest.q
-        position_error[is_unreachable], orientation_error[is_unreachable] = closest.errors.T
-    return IKBatch(is_solved, nearest, position_error, orientation_error), is_solved | is_unreachable
+    is_hopeless = verdict.is_hopeless > 0.0
+    if is_hopeless.any():
+        their_goals = goals[is_hopeless]
+        ends = task.descent.run(nearest[is_hopeless], their_goals, task.limits.search_bounds, TO_LOCAL_MINIMUM)
+        closest = task.evaluate_in_limits(ends.q, clamped_seeds(is_hopeless), their_goals)
+        nearest[is_hopeless] = closest.q
+        position_error[is_hopeless], orientation_error[is_hopeless] = closest.errors.T
+    return IKBatch(is_solved, nearest, position_error, orientation_error), is_solved | is_hopeless
 
 
 def solve_batch(

@@ -1,11 +1,17 @@
-"""The fast route for an arm with a closed form: finding and choosing in one recorded formula.
+"""The fast route for an arm with a closed form: finding and choosing in one formula, which is recorded once.
 
-It settles a regular goal, which is one where every branch plainly is a solution or plainly is not. For any other goal,
-as at a singularity or a limit, it says so, and `TaskSolver.solve_in_general` takes over. `IKBranch` explains a branch's
-margin.
+`robot/__init__.py` says what a formula is. This one takes three steps:
 
-The formula's result is one row: a `QuickVerdict`, and then the joint values of every branch. The solutions come first,
-nearest the seed first. `QuickIK._formula` writes that row, and only `QuickIK._decode` reads it.
+1. Compute every branch of the closed form, bring it within the limits, and check it by forward kinematics.
+2. Sort the branches: first the solutions, nearest the seed first, and then the others.
+3. If the seed is at the goal already, put it in the place of the nearest branch.
+
+It runs no descent, so it can settle only a clear-cut goal. A goal is clear-cut if each branch is a solution away from
+any singularity, or is out of reach, or is blocked by a limit (see `branch_rules.py`). For any other goal the verdict
+says so, and `TaskSolver.solve_in_general` takes over.
+
+The formula's result is one row: a `QuickVerdict`, and then the joint values of every branch. `QuickIK._formula` writes
+that row, and only `QuickIK._decode` reads it.
 """
 
 import math
@@ -18,100 +24,94 @@ from ...compute.arrays import Array
 from ...compute.formula import Components, Math, Number, Truth
 from ...compute.function import Function
 from ...compute.row_format import RowFormat
-from .choosing import ROUNDING, SAME_SOLUTION, SLIGHTLY_PAST_A_LIMIT
-from .closed_form.solver import NEAR_MISS_MARGIN, SINGULAR_MARGIN, ClosedForm
+from .branch_rules import is_blocked_by_a_limit, is_hopeless
+from .choosing import ROUNDING, SAME_SOLUTION
+from .closed_form.solver import SINGULAR_MARGIN, ClosedForm
+from .closed_form.subproblems import IKBranch
 from .near_seed import may_reach_goal_near_seed
 from .question import GOAL_SIZE, NEAR_SEED, IKSettings, Tolerance
 from .residual import errors
+from .sorting_network import choose_row, sorted_by_first_entry
 from .task import Task
-
-# Within the exact tolerances a joint moves at most this many times those tolerances, divided by the branch's margin.
-_JOINT_MOTION_PER_TOLERANCE = 1e3
-# The loose tolerances change a branch's margin by less than this many times their size. That bound is called the slack.
-_SLACK_PER_TOLERANCE = 10.0
-# On a branch with a margin of this many slacks, the loose tolerances move no joint by the second number of slacks.
-_SAFE_MARGIN_IN_SLACKS = 5.0
-_JOINT_MOTION_IN_SLACKS = 20.0
 
 
 class QuickVerdict(NamedTuple):
-    """What the formula found out about a goal. Each field is a float, or an array (N,) for N goals. True is 1.0."""
+    """The formula's findings on a goal. Each field is a float, or an array (N,) for N goals. True is 1.0."""
 
     solution_count: Number
-    # Whether the solutions can be trusted to be all that there are.
-    is_regular: Number
-    # Whether the goal is so far from every branch that not even an approximate solution exists.
-    is_unreachable: Number
-    # Whether a configuration near the seed may be within the loose tolerances, while no solution is that near.
+    # The goal is clear-cut, so the general route would find the same exact solutions.
+    is_clear_cut: Number
+    # Every branch is so far out of reach, or so far past a limit, that not even an approximate solution exists.
+    is_hopeless: Number
+    # No solution is near the seed, but a configuration there may be within the loose tolerances. See `near_seed.py`.
     may_be_near_seed: Number
-    # The errors of the first branch.
+    # This is the first branch's error in metres.
     position_error: Number
+    # This is the first branch's error in radians.
     orientation_error: Number
 
 
 _VERDICT_SIZE = len(QuickVerdict._fields)
 
 
-class _RankedBranch(NamedTuple):
-    """A branch within the limits. `rank` is its squared distance from the seed, or infinity if it is no solution."""
+class _Configuration(NamedTuple):
+    """Joint values `q` within the limits, with their errors by forward kinematics."""
 
-    rank: Number
     position_error: Number
     orientation_error: Number
     q: Components
 
+    def as_row(self) -> Components:
+        return [self.position_error, self.orientation_error, *self.q]
 
-def _either(m: Math, condition: Truth, yes: _RankedBranch, no: _RankedBranch) -> _RankedBranch:
-    return _RankedBranch(
-        m.where(condition, yes.rank, no.rank),
-        m.where(condition, yes.position_error, no.position_error),
-        m.where(condition, yes.orientation_error, no.orientation_error),
-        [m.where(condition, one, other) for one, other in zip(yes.q, no.q)],
+    @staticmethod
+    def from_row(row: Components) -> "_Configuration":
+        return _Configuration(row[0], row[1], row[2:])
+
+
+class _CheckedBranch(NamedTuple):
+    """A branch after step 1. The last two flags are those of `QuickVerdict`, for this branch alone."""
+
+    configuration: _Configuration
+    is_solution: Truth
+    is_clear_cut: Truth
+    is_hopeless: Truth
+
+
+def _checked(
+    m: Math, task: Task, branch: IKBranch, goal: Components, seed: Components, exact: Tolerance, loose: Tolerance
+) -> _CheckedBranch:
+    """Do step 1 for one branch. The `seed` must be within the limits."""
+    margin, arm_size = branch.margin, task.reach.size
+    q, clamped_by = task.limits.wrap_and_clamp(m, branch.angles, seed)
+    position_error, orientation_error = errors(m, task.chain, task.mask, q, goal)
+    meets_goal = (position_error <= exact.position) & (orientation_error <= exact.orientation)
+    is_solution = (margin > SINGULAR_MARGIN) & meets_goal
+    is_out_of_reach = margin < -SINGULAR_MARGIN
+    return _CheckedBranch(
+        configuration=_Configuration(position_error, orientation_error, q),
+        is_solution=is_solution,
+        is_clear_cut=is_solution | is_out_of_reach | is_blocked_by_a_limit(m, margin, clamped_by, exact, arm_size),
+        is_hopeless=is_hopeless(m, margin, clamped_by, loose, arm_size),
     )
 
 
-# Batcher's odd-even merge sort, for two items and for eight. Each pair of places is put in order, one after the other.
-_SORTING_NETWORKS = {
-    2: [[(0, 1)]],
-    8: [
-        # Sort each two.
-        [(0, 1), (2, 3), (4, 5), (6, 7)],
-        # Merge them into fours.
-        [(0, 2), (1, 3), (4, 6), (5, 7), (1, 2), (5, 6)],
-        # Merge the fours.
-        [(0, 4), (1, 5), (2, 6), (3, 7), (2, 4), (3, 5), (1, 2), (3, 4), (5, 6)],
-    ],
-}
+def _nearest_first(m: Math, branches: list[_CheckedBranch], seed: Components) -> list[_Configuration]:
+    """Do step 2: sort by |q - seed|^2, which counts as infinite for a branch that is no solution."""
+    rows = []
+    for branch in branches:
+        squared_distance = sum((value - start) * (value - start) for value, start in zip(branch.configuration.q, seed))
+        sort_key = m.where(branch.is_solution, squared_distance, math.inf)
+        rows.append([sort_key, *branch.configuration.as_row()])
+    return [_Configuration.from_row(row[1:]) for row in sorted_by_first_entry(m, rows)]
 
 
-def _sorted_by_rank(m: Math, branches: list[_RankedBranch]) -> list[_RankedBranch]:
-    """Sort by a fixed list of comparisons, since a formula cannot choose its next comparison by the values."""
-    result = list(branches)
-    for stage in _SORTING_NETWORKS[len(result)]:
-        for low, high in stage:
-            first, second = result[low], result[high]
-            is_swapped = second.rank < first.rank
-            result[low], result[high] = _either(m, is_swapped, second, first), _either(m, is_swapped, first, second)
-    return result
+def _distance(m: Math, task: Task, q: Components, other: Components) -> Number:
+    """Return the most that any joint differs between two configurations. This is `Task.distance` as a formula."""
+    return m.largest(*(abs(a - b) * (1.0 / unit) for a, b, unit in zip(q, other, task.units.tolist())))
 
 
-def _is_blocked_by_a_limit(m: Math, margin: Number, past_limit: Number, exact: Tolerance, size: float) -> Truth:
-    """Tell whether a branch exists, but is further past a limit than rounding or the exact tolerances can explain."""
-    tolerance = exact.orientation + exact.position * (1.0 / size)
-    is_past_tolerance = past_limit * m.smallest(margin, 1.0) > _JOINT_MOTION_PER_TOLERANCE * tolerance
-    return (margin > SINGULAR_MARGIN) & ((past_limit > SLIGHTLY_PAST_A_LIMIT) | is_past_tolerance)
-
-
-def _is_unreachable(m: Math, margin: Number, past_limit: Number, loose: Tolerance, size: float) -> Truth:
-    """Tell whether not even the loose tolerances bring a branch within reach and within the limits."""
-    tolerance = m.largest(loose.orientation, loose.position * (1.0 / size))
-    slack = m.largest(NEAR_MISS_MARGIN, _SLACK_PER_TOLERANCE * tolerance)
-    is_far_out_of_reach = margin < -slack
-    is_far_past_a_limit = (margin > _SAFE_MARGIN_IN_SLACKS * slack) & (past_limit > _JOINT_MOTION_IN_SLACKS * slack)
-    return is_far_out_of_reach | is_far_past_a_limit
-
-
-def _is_at_goal(m: Math, seed: _RankedBranch, exact: Tolerance) -> Truth:
+def _is_at_goal(m: Math, seed: _Configuration, exact: Tolerance) -> Truth:
     """Tell whether the seed misses the goal by rounding alone. This is `choosing.is_at_goal` as a formula."""
     is_in_place = seed.position_error < m.smallest(exact.position, ROUNDING.position)
     return is_in_place & (seed.orientation_error < m.smallest(exact.orientation, ROUNDING.orientation))
@@ -135,45 +135,47 @@ class QuickIK:
         self._tolerances = tolerances
 
     def _formula(self, m: Math, row: Components) -> Components:
+        """Return the row of results for one row of input, by the three steps in this module's docstring."""
         task, given = self._task, self._input.split(row)
-        chain, limits, size = task.chain, task.limits, task.reach.size
         exact, loose = Tolerance(*given.exact), Tolerance(*given.loose)
-        seed_and_limits = zip(given.seed, limits.lower.tolist(), limits.upper.tolist())
-        seed_q = [m.smallest(m.largest(value, low), high) for value, low, high in seed_and_limits]
+        seed_and_limits = zip(given.seed, task.limits.lower.tolist(), task.limits.upper.tolist())
+        clamped_seed = [m.smallest(m.largest(value, low), high) for value, low, high in seed_and_limits]
 
-        solution_count, is_regular, is_unreachable, branches = 0.0, True, True, []
-        for angles, margin in self._closed_form.branches(m, given.goal, seed_q, *given.wrist_tolerance):
-            q, past_limit = limits.wrap_and_clamp(m, angles, seed_q)
-            position_error, orientation_error = errors(m, chain, task.mask, q, given.goal)
-            meets_goal = (position_error <= exact.position) & (orientation_error <= exact.orientation)
-            is_solution = (margin > SINGULAR_MARGIN) & meets_goal
-            is_out_of_reach = margin < -SINGULAR_MARGIN
-            is_regular &= is_solution | is_out_of_reach | _is_blocked_by_a_limit(m, margin, past_limit, exact, size)
-            is_unreachable &= _is_unreachable(m, margin, past_limit, loose, size)
-            solution_count += m.where(is_solution, 1.0, 0.0)
-            squared_distance = sum((value - start) * (value - start) for value, start in zip(q, given.seed))
-            rank = m.where(is_solution, squared_distance, math.inf)
-            branches.append(_RankedBranch(rank, position_error, orientation_error, q))
-        nearest, *others = _sorted_by_rank(m, branches)
+        # Step 1.
+        branches: list[_CheckedBranch] = []
+        solution_count, is_clear_cut, are_all_hopeless = 0.0, True, True
+        for branch in self._closed_form.branches(m, given.goal, clamped_seed, *given.wrist_tolerance):
+            checked = _checked(m, task, branch, given.goal, clamped_seed, exact, loose)
+            branches.append(checked)
+            is_clear_cut &= checked.is_clear_cut
+            are_all_hopeless &= checked.is_hopeless
+            solution_count += m.where(checked.is_solution, 1.0, 0.0)
 
-        # A seed that is at the goal already is the answer as it stands. For a regular goal, it is the nearest branch.
-        seed = _RankedBranch(0.0, *errors(m, chain, task.mask, seed_q, given.goal), seed_q)
-        changes = zip(nearest.q, seed_q, task.units.tolist())
-        distance_to_nearest = m.largest(*(abs(value - start) * (1.0 / unit) for value, start, unit in changes))
+        # Step 2.
+        nearest, *others = _nearest_first(m, branches, given.seed)
+
+        # Step 3. A seed that is at the goal should be the nearest branch, but for rounding. If it is a different
+        # configuration, it cannot take that branch's place, and the goal is not clear-cut.
+        seed = _Configuration(*errors(m, task.chain, task.mask, clamped_seed, given.goal), clamped_seed)
+        distance_to_nearest = _distance(m, task, nearest.q, seed.q)
         is_at_goal = _is_at_goal(m, seed, exact)
-        is_regular &= m.where(is_at_goal, distance_to_nearest, 0.0) < SAME_SOLUTION
-        first = _either(m, is_at_goal, seed, nearest)
+        change_by_replacing = m.where(is_at_goal, distance_to_nearest, 0.0)
+        is_clear_cut &= change_by_replacing < SAME_SOLUTION
+        first = _Configuration.from_row(choose_row(m, is_at_goal, seed.as_row(), nearest.as_row()))
 
         may_reach_goal = may_reach_goal_near_seed(task, seed.position_error, seed.orientation_error, loose)
         verdict = QuickVerdict(
             solution_count=solution_count,
-            is_regular=is_regular,
-            is_unreachable=is_unreachable,
+            is_clear_cut=is_clear_cut,
+            is_hopeless=are_all_hopeless,
             may_be_near_seed=may_reach_goal & (distance_to_nearest > NEAR_SEED),
             position_error=first.position_error,
             orientation_error=first.orientation_error,
         )
-        return [*verdict, *(value for branch in (first, *others) for value in branch.q)]
+        result = list(verdict)
+        for configuration in (first, *others):
+            result += configuration.q
+        return result
 
     def _decode(self, result: Array) -> tuple[QuickVerdict, Array]:
         """Split one row of results, or N rows, into the verdict and the branches (branches, n) or (N, branches, n)."""

@@ -72,7 +72,7 @@ class TaskSolver:
         if self.quick:
             verdict, branches = self.quick.solve(goal, seed, settings)
             count = int(verdict.solution_count)
-            is_settled = count > 0 and verdict.is_regular > 0.0
+            is_settled = count > 0 and verdict.is_clear_cut > 0.0
             solutions = branches[:count]
             if is_settled and has_seed and verdict.may_be_near_seed:
                 question = self.question(goal, seed, has_seed, rest, settings)

@@ -17,8 +17,9 @@ from ..ik.question import IKSettings, check_configuration
 from ..ik.solver import FrameSolver
 from ..ik.task import Task
 from ..ik.task_solver import TaskSolver
+from .continuation import JointPath
 from .following import LONGEST_STEP
-from .joint_path import JointPath, joint_path
+from .joint_path import joint_path
 from .request import SECONDS_TO_TOP_SPEED, PathRequest
 from .stop_reasons import why_it_cannot_go_on, why_it_cannot_start
 from .timing import MotionLimits, Timing, between_points, least_stretch, peaks, quickest_timing
