@@ -113,6 +113,8 @@ def _combine_numbers(operation: str, left: Value, right: Value, line: int) -> Va
     text = f"{in_brackets(left)}{operation}{in_brackets(right)}"
     value = _try_computing(_OPERATORS[operation], left, right)
     result = _result(text, value, (left, right), line, _pi_power(operation, left, right))
+    if isinstance(result, Number) and left.is_python_int and right.is_python_int and operation in ("+", "-", "*"):
+        result = replace(result, is_python_int=True)
     if isinstance(result, Number) and (unit := _unit_converted_from(operation, left, right)):
         return replace(result, converted_from=result.converted_from | {unit})
     return result
@@ -129,12 +131,14 @@ def _combine_joint_sums(operation: str, left: JointSum, right: JointSum, line: i
     """Return `left operation right`, or None if that is not linear in the joint variables."""
     if operation == "*" and not left.terms:  # `2 * q` is `q * 2`.
         left, right = right, left
+    # This is None unless the right side is a constant with a value.
+    scale = None if right.terms else right.constant.value
     if operation == "+":
         terms = left.terms + right.terms
     elif operation == "-":
-        terms = left.terms + tuple((name, -factor) for name, factor in right.terms)
-    elif operation in ("*", "/") and not right.terms and right.constant.value:
-        terms = tuple((name, _OPERATORS[operation](factor, right.constant.value)) for name, factor in left.terms)
+        terms = left.terms + tuple(term._replace(factor=-term.factor) for term in right.terms)
+    elif operation in ("*", "/") and scale is not None and scale != 0.0:
+        terms = tuple(term._replace(factor=_OPERATORS[operation](term.factor, scale)) for term in left.terms)
         if left.constant == ZERO:
             # In `q * pi/180` the factor converts the joint's unit, and says nothing about the table's units.
             return JointSum(terms, ZERO)
@@ -159,7 +163,7 @@ def negate(value: Value, line: int) -> Value:
     """Return 0 - value, written as `-value`."""
     result = combine("-", ZERO, value, line)
     if isinstance(result, Number):
-        return replace(result, text=f"-{in_brackets(value)}")
+        return replace(result, text=f"-{in_brackets(value)}", is_python_int=value.is_python_int)
     return result
 
 

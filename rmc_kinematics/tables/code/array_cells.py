@@ -1,5 +1,10 @@
-"""Write the elements of a script's arrays as the cells of a grid, with the doubts and hints that they carry."""
+"""Write the elements of a script's arrays as the cells of a grid, with the doubts and definitions that go with them.
 
+A cell keeps a joint variable by its name, and drops the value that the script gave it. After `q2 = 0.7`, the element
+`q2 - pi/2` becomes the cell `q2 + (-1.57...) rad`.
+"""
+
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -8,15 +13,23 @@ from ...formats.remarks import Doubt
 from ...formats.splitting import CellRow
 from ...formats.symbols import Definition
 from ..document import Grid
-from .joint_variables import constant_text, may_be_a_thickness, may_be_an_offset, text_with_variables
+from .joint_variables import constant_text, is_called_t, may_be_an_offset, text_with_variables
+from .script import Script
 from .values import Number, Unknown, Value, require
+
+
+def _cell_with_joint_variables(element: Value) -> str | None:
+    """Return a cell such as `q2 + 1`, or None if the element is not written with joint variables."""
+    if isinstance(element, Number | Unknown) and element.joint:
+        return text_with_variables(element.joint)
+    return None
 
 
 def _cell(element: Value, line: int) -> str:
     if isinstance(element, str):
         return element
-    if isinstance(element, Number | Unknown) and element.joint and (text := text_with_variables(element.joint)):
-        return text
+    if cell := _cell_with_joint_variables(element):
+        return cell
     return constant_text(require(Number, element, line, "an element of this array"))
 
 
@@ -25,23 +38,26 @@ def cell_row(elements: list[Value], line: int) -> CellRow:
     return CellRow(line, [_cell(element, line) for element in elements])
 
 
-def _values_of_joint_variables(joint_elements: list[Value]) -> list[tuple[str, float]]:
-    """Return ("q2", 0.7) for an element such as `q2 - pi/2`, if the script has set q2 = 0.7."""
-    values = []
+def _values_of_joint_variables(joint_elements: list[Value]) -> Iterator[tuple[str, float]]:
+    """Yield each joint variable that has a value, with the number that its name stands for in the cell.
+
+    A cell keeps the sign of a term, but not a factor that converts its unit. So after `t1 = 90`, the element
+    `-t1 * pi/180` is the cell `- t1`, in which t1 stands for pi/2.
+    """
     for element in joint_elements:
-        if isinstance(element, Number) and element.value is not None and element.joint:
-            variable, _ = element.joint.terms[0]
-            values.append((variable, element.value - (element.joint.constant.value or 0.0)))
-    return values
+        for term in element.joint.terms:
+            if term.value_of_variable is not None:
+                yield term.variable, abs(term.factor) * term.value_of_variable
 
 
-def _doubts_of_joint_values(joint_elements: list[Value], line: int) -> Iterator[Doubt]:
-    """The values of joint variables are dropped. Yield a doubt for each that may be more than a test configuration."""
-    values = _values_of_joint_variables(joint_elements)
-    are_all_numbers = all(isinstance(element, Number) for element in joint_elements)
-    others_are_symbols = are_all_numbers and len(values) < len(joint_elements)
-    for variable, value in values:
-        if others_are_symbols and not may_be_a_thickness(variable):
+def _doubts_of_dropped_values(joint_elements: list[Value], line: int) -> Iterator[Doubt]:
+    """Yield a doubt for each joint variable whose value is dropped. It warns if the value may belong to the robot."""
+    with_value = [element for element in joint_elements if isinstance(element, Number) and element.value is not None]
+    # A `Number` with no value is a symbol. An `Unknown` may have a value when the script runs.
+    has_unknowns = any(isinstance(element, Unknown) for element in joint_elements)
+    other_joints_are_symbols = not has_unknowns and len(with_value) < len(joint_elements)
+    for variable, value in _values_of_joint_variables(with_value):
+        if other_joints_are_symbols and not is_called_t(variable):
             text = f"{variable} has a value, unlike the other joint variables, but was taken for a joint"
             yield Doubt(line, text, option="types")
         elif may_be_an_offset(variable, value):
@@ -51,24 +67,44 @@ def _doubts_of_joint_values(joint_elements: list[Value], line: int) -> Iterator[
             yield Doubt(line, "the values of the joint variables are a pose to try", is_minor=True)
 
 
-def annotated(grid: Grid, elements: list[Value]) -> Grid:
-    """Return the grid with what its `elements` know beyond their text: doubts, unit conversions and definitions."""
-    scalars = [element for element in elements if not isinstance(element, str)]
-    numbers = [scalar for scalar in scalars if isinstance(scalar, Number)]
-    numbers += [scalar.joint.constant for scalar in scalars if scalar.joint]
-    joint_elements = [scalar for scalar in scalars if scalar.joint and text_with_variables(scalar.joint)]
+def _symbols_behind(script: Script, constants: list[Number]) -> set[str]:
+    """Return the names of the script's symbols that constants use, directly or through other symbols."""
+    found: set[str] = set()
+    stack = [word for constant in constants for word in re.findall(r"\w+", constant.text)]
+    while stack:
+        name = stack.pop()
+        if name in script.definitions and name not in found:
+            found.add(name)
+            stack += script.definitions[name].expression.names()
+    return found
 
+
+def _definitions_of_t(script: Script, elements: list[Value], line: int) -> list[Definition]:
+    """Define each `t1` or the like, which the table reader takes for a constant if it is not in the theta column.
+
+    If the name stands for two numbers, as in `t1 * pi/180` and `2 * t1`, it gets both, and the user is told of that.
+    """
+    joint_elements = list(filter(_cell_with_joint_variables, elements))
+    values = [(name, value) for name, value in _values_of_joint_variables(joint_elements) if is_called_t(name)]
+    if not values:
+        return []
+    definitions = [Definition(name, parse(repr(value)), line) for name, value in values]
+
+    constants = [element.joint.constant for element in joint_elements]
+    constants += [part for part in elements if isinstance(part, Number) and not _cell_with_joint_variables(part)]
+    also_in_constants = _symbols_behind(script, constants) & {name for name, _ in values}
+    return definitions + [script.definitions[name] for name in sorted(also_in_constants)]
+
+
+def with_facts_of_elements(script: Script, grid: Grid, elements: list[Value]) -> Grid:
+    """Return the grid with what its `elements` know beyond their text: doubts, unit conversions and definitions."""
+    numbers = [element for element in elements if isinstance(element, Number)]
+    numbers += [element.joint.constant for element in elements if not isinstance(element, str) and element.joint]
     doubts = sorted({doubt for number in numbers for doubt in number.doubts})
-    doubts += _doubts_of_joint_values(joint_elements, grid.line)
-    # The table reader takes a `t1` outside the theta column for a constant, and then needs its value.
-    definitions = [
-        Definition(variable, parse(repr(value)), grid.line)
-        for variable, value in _values_of_joint_variables(joint_elements)
-        if may_be_a_thickness(variable)
-    ]
+    doubts += _doubts_of_dropped_values(list(filter(_cell_with_joint_variables, elements)), grid.line)
     return replace(
         grid,
         doubts=grid.doubts + doubts,
-        definitions=grid.definitions + definitions,
+        definitions=grid.definitions + _definitions_of_t(script, elements, grid.line),
         units_converted_from=frozenset(unit for number in numbers for unit in number.converted_from),
     )

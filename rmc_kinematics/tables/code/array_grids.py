@@ -10,7 +10,7 @@ from ...formats.splitting import CellRow
 from ..document import Grid
 from ..headings import DH_UNITS, is_header, read_heading
 from ..transforms import is_transform
-from .array_cells import annotated, cell_row
+from .array_cells import cell_row, with_facts_of_elements
 from .listings import ScriptVariable, unused_variables
 from .matlab.matrices import as_array
 from .script import Script
@@ -20,6 +20,10 @@ from .values import Array, Number, Unknown, UnknownValueError, Value, require
 Group = list[ScriptVariable]
 # A table may leave out theta, but it has a, alpha and d.
 _FEWEST_COLUMNS = 3
+# Two vectors and an unknown third column are still recognised as a table, so that the refusal can name the cause.
+_FEWEST_KNOWN_COLUMNS = 2
+# The keys of `DH_UNITS` are the DH parameters.
+_ROLES_OF_COLUMNS = (*DH_UNITS, "offset")
 # `setFixedTransform` takes a row as a, alpha, d, theta.
 _THETA_COLUMN_OF_RIGID_BODY_TREE = 3
 
@@ -45,7 +49,7 @@ def _has_shape_of_a_table(value: Value) -> bool:
     )
 
 
-def _matrix_grid(variable: ScriptVariable) -> Grid | None:
+def _matrix_grid(script: Script, variable: ScriptVariable) -> Grid | None:
     """Return the grid of a matrix, or None if it is only zeros or is a homogeneous transform such as `T_dh`."""
     name, value, line = variable
     matrix = require(Array, value, line, f"`{name}`")
@@ -54,7 +58,8 @@ def _matrix_grid(variable: ScriptVariable) -> Grid | None:
     is_only_zeros = all(cell == "0" for row in cell_rows for cell in row.cells)
     if is_only_zeros or is_transform(cell_rows):
         return None
-    return annotated(Grid(cell_rows, title=name), [element for row in rows for element in row])
+    elements = [element for row in rows for element in row]
+    return with_facts_of_elements(script, Grid(cell_rows, title=name), elements)
 
 
 # A table in one vector for each column
@@ -101,31 +106,36 @@ def _columns(vectors: Group) -> tuple[dict[str, list[Value]], list[Doubt]]:
     return columns, doubts
 
 
-def _columns_grid(group: Group) -> Grid | None:
-    """Return the grid of a group's vectors, with their names as its header, or None if they are not a table."""
-    candidates = [variable for variable in group if _role(variable) in (*DH_UNITS, "offset")]
-    vectors = [variable for variable in candidates if _is_vector(variable.value)]
+def _vectors_and_unknowns(group: Group) -> tuple[Group, Group]:
+    """Return the variables that are named like columns: those that are vectors, and those that are unknown.
+
+    An unknown one is left out if a vector has its role.
+    """
+    named_like_columns = [variable for variable in group if _role(variable) in _ROLES_OF_COLUMNS]
+    vectors = [variable for variable in named_like_columns if _is_vector(variable.value)]
     roles_of_vectors = set(map(_role, vectors))
+    unknowns = [variable for variable in named_like_columns if isinstance(variable.value, Unknown)]
+    return vectors, [variable for variable in unknowns if _role(variable) not in roles_of_vectors]
+
+
+def _columns_grid(script: Script, group: Group) -> Grid | None:
+    """Return the grid of a group's vectors, with their names as its header, or None if they are not a table."""
+    vectors, unknowns = _vectors_and_unknowns(group)
     # The table can do without an unknown theta, but not without any other column.
-    unknown_columns = []
-    doubts: list[Doubt] = []
-    for variable in candidates:
-        if isinstance(variable.value, Unknown) and _role(variable) not in roles_of_vectors:
-            if _may_be_a_configuration(variable):
-                doubts += _doubts_of_replaced_theta(variable)
-            else:
-                unknown_columns.append(variable)
-    if len(vectors) < 2 or not is_header([variable.name for variable in vectors + unknown_columns]):
+    missing_columns = [variable for variable in unknowns if not _may_be_a_configuration(variable)]
+    names = [variable.name for variable in vectors + missing_columns]
+    if len(vectors) < _FEWEST_KNOWN_COLUMNS or not is_header(names):
         return None
-    if unknown_columns:
-        raise UnknownValueError(unknown_columns[0].value)
+    if missing_columns:
+        raise UnknownValueError(missing_columns[0].value)
 
     columns, doubts_of_columns = _columns(vectors)
+    doubts = [doubt for theta in unknowns for doubt in _doubts_of_replaced_theta(theta)]
     line = min(vector.line for vector in vectors)
     header = CellRow(line, list(columns))
     rows = [cell_row(list(elements), line) for elements in zip(*columns.values())]
     grid = Grid([header, *rows], doubts=doubts + doubts_of_columns)
-    return annotated(grid, [element for column in columns.values() for element in column])
+    return with_facts_of_elements(script, grid, [element for column in columns.values() for element in column])
 
 
 # The search through the script
@@ -139,17 +149,17 @@ def _flattened(groups: list[Group]) -> Group:
     return [variable for group in groups for variable in group]
 
 
-def _grids_in_group(group: Group) -> tuple[list[Grid], list[Unknown]]:
+def _read_group(script: Script, group: Group) -> tuple[list[Grid], list[Unknown]]:
     """Return the grids of a group, and the cause for each table in it that cannot be read."""
     grids, failures = [], []
     for variable in group:
         if _is_named_dh(variable) and _has_shape_of_a_table(variable.value):
             try:
-                grids.append(_matrix_grid(variable))
+                grids.append(_matrix_grid(script, variable))
             except UnknownValueError as error:
                 failures.append(error.unknown)
     try:
-        grids.append(_columns_grid(group))
+        grids.append(_columns_grid(script, group))
     except UnknownValueError as error:
         failures.append(error.unknown)
     return [grid for grid in grids if grid], failures
@@ -178,7 +188,7 @@ def _grids_in_groups(
     """Return the grids of several groups by line, each with the other variables in sight, and the failures."""
     grids, failures = [], []
     for group in groups:
-        found, failed = _grids_in_group(group)
+        found, failed = _read_group(script, group)
         for grid in found:
             visible = outer_variables + group if are_functions else outer_variables
             grid.listings += unused_variables(visible, grid)

@@ -5,6 +5,7 @@ is refused. To *doubt* an object is to keep its value and attach a warning. A ch
 a doubt if it stands in a function that is never seen to be called.
 """
 
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from ...formats.remarks import Doubt
@@ -44,9 +45,25 @@ def _doubt_object(target: Mutable, doubt: Doubt) -> None:
         target.items[:] = [with_doubt(item, doubt) for item in target.items]
 
 
+def _sharing_memory_with(objects: Iterable[Mutable]) -> list[Array]:
+    """Return the other arrays that share memory with any of `objects`: views and bases, at any remove."""
+    arrays = [array for array in objects if isinstance(array, Array)]
+    seen: set[Value] = set(arrays)
+    stack = [neighbour for array in arrays for neighbour in (array.base, *array.views)]
+    found = []
+    while stack:
+        array = stack.pop()
+        if isinstance(array, Array) and array not in seen:
+            seen.add(array)
+            found.append(array)
+            stack += [array.base, *array.views, *array.items]
+    return found
+
+
 def add_doubt(value: Value, doubt: Doubt) -> None:
     """Doubt every object in `value`, since any of them might have been changed."""
-    for target in list(reachable(value, into_records=False)):
+    targets = list(reachable(value, into_records=False))
+    for target in targets + _sharing_memory_with(targets):
         # One doubt is enough, unless the new one is the first that gives a warning.
         is_first_warning = not doubt.is_minor and all(earlier.is_minor for earlier in target.doubts)
         if not target.doubts or is_first_warning:
@@ -106,7 +123,7 @@ def invalidate_elements(script: Script, value: Value, cause: Unknown) -> None:
         seen.add(id(value))
         if isinstance(value, Array):
             _invalidate(script, value, cause)
-            stack += value.items + value.views
+            stack += [*value.items, *value.views, value.base]
         elif isinstance(value, Pose):
             _invalidate(script, value, cause)
             stack.append(value.view_of)
@@ -114,9 +131,31 @@ def invalidate_elements(script: Script, value: Value, cause: Unknown) -> None:
             stack += value.may_refer_to
 
 
+def invalidate_copies(script: Script, array: Array, changed_positions: Collection[int] | None) -> None:
+    """Invalidate the arrays that share memory with a vector that has changed, since they have its old elements.
+
+    A column that has none of the `changed_positions` stays valid. None means that any position may have changed.
+    """
+    if array.base:
+        stale = _sharing_memory_with([array])
+    else:
+        stale = list(array.views)
+        if changed_positions is not None:
+            stale = [view for view in stale if view.column is None or view.column in changed_positions]
+        # The list grows while it is walked, by the views of views.
+        seen = set(stale)
+        for view in stale:
+            stale += [inner for inner in view.views if inner not in seen]
+            seen.update(view.views)
+    script.count_copying(len(stale))
+    for other in stale:
+        _invalidate(script, other, script.unknown("what is set through a view of an array"))
+
+
 def invalidate_list(script: Script, value: Value, cause: Unknown) -> None:
     """Account for adding, removing or moving items, as in `links.reverse()`. A list's items themselves stay valid."""
     if isinstance(value, Array) and value.is_list:
         _invalidate(script, value, cause)
+        invalidate_copies(script, value, changed_positions=None)
     else:
         invalidate_elements(script, value, cause)

@@ -9,7 +9,7 @@ import re
 from dataclasses import replace
 
 from .arithmetic import ZERO, in_brackets, unit_converted_by
-from .values import JointSum, Number, Unknown, Value
+from .values import JointSum, JointTerm, Number, Unknown, Value
 
 # An array called `q` or `joint_angles` is always a configuration.
 _JOINT_VECTOR = re.compile(r"(?i)qs?|joints?|joint_?(?:angles?|values?|pos\w*)")
@@ -29,7 +29,7 @@ def _is_called_q(variable: str) -> bool:
     return variable[0] in "qQ"
 
 
-def may_be_a_thickness(variable: str) -> bool:
+def is_called_t(variable: str) -> bool:
     """Return whether a joint variable is called `t1` or the like, which may also be a thickness or a time."""
     return bool(re.fullmatch(r"[tT]\d+", variable))
 
@@ -44,7 +44,8 @@ def may_be_an_offset(variable: str, value: float) -> bool:
 def _as_joint_variable(value: Value, variable: str) -> Value:
     """Mark a scalar as 1 * variable + 0. One that is marked already, as after `theta2 = q2 - pi/2`, stays so."""
     if isinstance(value, Number | Unknown) and value.joint is None:
-        return replace(value, joint=JointSum(((variable, 1.0),), ZERO))
+        term = JointTerm(variable, 1.0, value.value if isinstance(value, Number) else None)
+        return replace(value, joint=JointSum((term,), ZERO))
     return value
 
 
@@ -81,11 +82,11 @@ def constant_text(value: Number) -> str:
 def text_with_variables(joint: JointSum) -> str | None:
     """Return the cell for a sum of joint variables, such as `q2 + 1`, or None if they turn out to be constants."""
     terms = []
-    for variable, factor in joint.terms:
+    for variable, factor, _ in joint.terms:
         sign = "-" if factor < 0.0 else "+"
         if _only_converts_unit(variable, abs(factor)):
             terms.append(f"{sign} {variable}")
-        elif may_be_a_thickness(variable):
+        elif is_called_t(variable):
             return None
         else:
             # The table reader refuses a scaled joint variable, and says why.

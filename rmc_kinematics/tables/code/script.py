@@ -39,6 +39,8 @@ class Scope:
     is_function: bool = False
     variables: dict[str, Value] = field(default_factory=dict)
     lines: dict[str, int] = field(default_factory=dict)
+    # The timestamp of each variable's last assignment.
+    set_at: dict[str, int] = field(default_factory=dict)
     global_names: set[str] = field(default_factory=set)
     # Whether the present statement is in a block of this scope's own code, as opposed to one of a caller.
     is_in_block: bool = False
@@ -134,6 +136,10 @@ class Script:
     def predates_uncalled_function(self, target: Mutable) -> bool:
         """Return whether an object was made before the present uncalled function, which then only might change it."""
         return target.made_at < self._uncalled_function_start
+
+    def is_set_before_uncalled_function(self, scope: Scope, name: str) -> bool:
+        """Return whether a variable got its value before the present uncalled function, which only might replace it."""
+        return name in scope.set_at and scope.set_at[name] < self._uncalled_function_start
 
     # Making values
 

@@ -62,7 +62,7 @@ def _seems_meant_as_an_offset(value: Value) -> bool:
     if not isinstance(value, Number) or not value.value:
         return False
     if value.joint:
-        return any(may_be_an_offset(name, value.value) for name, _ in value.joint.terms)
+        return any(may_be_an_offset(term.variable, value.value) for term in value.joint.terms)
     return not re.fullmatch(r"(?i)d_?\d+", value.text)
 
 

@@ -7,7 +7,7 @@ the end look into values, and turn one that is needed but unknown into an error.
 import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...formats.remarks import Doubt
 from ..document import PoseStep
@@ -30,11 +30,20 @@ def next_timestamp() -> int:
     return next(_logical_clock)
 
 
+class JointTerm(NamedTuple):
+    """The term factor * variable of a `JointSum`."""
+
+    variable: str
+    factor: float
+    # The value that the script had given the variable where it was read, or None if it had none.
+    value_of_variable: float | None
+
+
 @dataclass(frozen=True)
 class JointSum:
-    """The linear form sum(factor * variable) + constant, as in q2 - pi/2. Each term is (variable, factor)."""
+    """The linear form sum(factor * variable) + constant, as in q2 - pi/2."""
 
-    terms: tuple[tuple[str, float], ...]
+    terms: tuple[JointTerm, ...]
     constant: "Number"
 
 
@@ -53,6 +62,8 @@ class Number:
     doubts: frozenset[Doubt] = frozenset()
     # The same number in terms of joint variables, if it depends on any.
     joint: JointSum | None = None
+    # Whether Python has it as an `int`, like 1 and unlike 1.0. numpy makes an array of integers from such numbers.
+    is_python_int: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,15 +103,19 @@ class Mutable:
 
 @dataclass(eq=False)
 class Array(Mutable):
-    """A vector, or a matrix as an array of rows.
-
-    It `is_list` if it is a Python list or tuple, where + joins and * repeats. Otherwise it behaves as in numpy, and
-    `views` are the arrays that share its memory, such as its columns.
-    """
+    """A script's vector, or its matrix as an array of rows. It is no numpy array."""
 
     items: list[Value]
+    # In a Python list or tuple, + joins and * repeats. Any other array behaves as in numpy.
     is_list: bool = False
+    # Whether numpy stores integers in it, and so cuts off the decimals of whatever is assigned to an element.
+    holds_integers: bool = False
+    # In the script, a view such as `dh[:, 0]` shares the memory of its `base`. Here it has a copy of the elements.
+    base: "Array | None" = None
+    # The views that have copies of this vector's elements. A column is thus listed by each row of its base.
     views: list["Array"] = field(default_factory=list)
+    # For a view that is a column, this is the position of its element in each row.
+    column: int | None = None
 
 
 @dataclass(eq=False)

@@ -8,9 +8,10 @@ from ...formats.notation.expression import parse
 from ...formats.notation.units import UNIT_WORDS
 from ...formats.remarks import Doubt
 from ...formats.symbols import Definition
-from .changes import IF_ITS_FUNCTION_IS_CALLED, add_doubt, invalidate_attribute
+from .changes import IF_ITS_FUNCTION_IS_CALLED, add_doubt, invalidate_attribute, with_doubt
+from .joint_variables import is_a_joint_vector, joint_by_name
 from .script import Scope, Script
-from .values import Array, Matrix, Number, Record, ToolboxRobot, Unknown, Value, reachable
+from .values import Array, Matrix, Number, Record, ToolboxRobot, Unknown, Value, has_links, next_timestamp, reachable
 
 # In a table's cell, `q2`, `theta_i` and `var` mean a joint variable, and `na` means that the cell is empty.
 _RESERVED_IN_CELLS = re.compile(r"(?i)(?:q|th|theta|teta)_?(?:\d*|i)|var|variable|na|_.*")
@@ -87,20 +88,64 @@ def bind(script: Script, scope: Scope, name: str, value: Value) -> None:
         value = _as_symbol(script, name, value)
     scope.variables[name] = value
     scope.lines[name] = script.line
+    scope.set_at[name] = next_timestamp()
+
+
+def _known_numbers(value: Value) -> list[float]:
+    """Return the values of a number, or of the numbers in a vector or a matrix, apart from joint variables."""
+    elements = [value]
+    for _ in ("rows", "columns"):
+        elements = [part for item in elements for part in (item.items if isinstance(item, Array | Matrix) else [item])]
+    return [item.value for item in elements if isinstance(item, Number) and item.value is not None and not item.joint]
+
+
+def _keep_for_search(script: Script, name: str, old: Value, line: int) -> None:
+    """Keep a replaced value in a scope of its own. The script cannot see it, but the search for tables does."""
+    archive = script.new_scope()
+    archive.variables[name] = old
+    archive.lines[name] = line
+
+
+def _doubt_replacement(script: Script, name: str, old: Value, new: Value) -> Value:
+    """Doubt `old` and `new`, since an uncalled function replaces one by the other. Return the doubted `new`."""
+    # With a second robot, the user must choose one by the option `table`, so that needs no warning.
+    if any(isinstance(part, ToolboxRobot) for part in reachable(new)):
+        return new
+    doubt = Doubt(script.line, IF_ITS_FUNCTION_IS_CALLED)
+    add_doubt(old, doubt)
+    # Zeros only hold a place until the function is called, and the values of joints are no part of the robot.
+    old_numbers = [] if is_a_joint_vector(name) else _known_numbers(joint_by_name(name, old))
+    if not any(old_numbers) or old_numbers == _known_numbers(new):
+        return new
+    add_doubt(new, doubt)
+    return with_doubt(new, doubt)
+
+
+def is_replacement_in_doubt(script: Script, owner: Scope, name: str) -> bool:
+    """Return whether an uncalled function is about to replace numbers, other than zeros, that were set before it."""
+    return script.is_set_before_uncalled_function(owner, name) and any(_known_numbers(owner.variables.get(name)))
+
+
+def for_outer_variable(script: Script, owner: Scope, name: str, new: Value) -> Value:
+    """Return the value to give a global or a class variable. If an uncalled function sets it, the old one may hold."""
+    old = owner.variables.get(name)
+    if is_replacement_in_doubt(script, owner, name):
+        doubted = with_doubt(old, Doubt(script.line, IF_ITS_FUNCTION_IS_CALLED))
+        _keep_for_search(script, name, doubted, owner.lines.get(name, script.line))
+        return _doubt_replacement(script, name, old, new)
+    replaces_links = script.is_set_before_uncalled_function(owner, name) and has_links(old) and has_links(new)
+    if replaces_links and not _possible_robots(new):
+        add_doubt(new, Doubt(script.line, IF_ITS_FUNCTION_IS_CALLED))
+    return new
 
 
 def set_field(script: Script, record: Record, name: str, value: Value) -> None:
     """Give a record's field its value."""
     old = record.fields.get(name)
     if script.predates_uncalled_function(record) and name in record.fields:
-        # This method may never be called, so the old value may be the real one. It is kept in a scope of its own,
-        # where the search for tables still finds it.
-        archive = script.new_scope()
-        archive.variables[name] = old
-        archive.lines[name] = record.lines.get(name, script.line)
-        # A second robot makes the user choose between the two, so it needs no warning.
-        if not any(isinstance(part, ToolboxRobot) for part in reachable(value)):
-            add_doubt(old, Doubt(script.line, IF_ITS_FUNCTION_IS_CALLED))
+        # This method may never be called, so the old value may be the real one.
+        _keep_for_search(script, name, old, record.lines.get(name, script.line))
+        value = _doubt_replacement(script, name, old, value)
     elif script.predates_block(record):
         value = script.either(old, value)
     _note_replaced_robots(script, name, old, value)

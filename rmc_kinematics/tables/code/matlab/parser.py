@@ -104,6 +104,16 @@ def _function(tokens: list[Token]) -> MatlabFunction:
     return MatlabFunction(tokens[0].line, name, words[1:], outputs)
 
 
+def _class_name(tokens: list[Token]) -> str:
+    """Return the `Arm` of `classdef (Sealed) Arm < handle`."""
+    depth = 0
+    for token in tokens[1:]:
+        depth += nesting_change(token)
+        if depth == 0 and token.kind == "name":
+            return token.text
+    return "class"
+
+
 def _opens_a_section(tokens: list[Token]) -> bool:
     """Tell the keyword `properties` and its kin from a variable of that name, which is assigned to."""
     return tokens[0].text in _SECTIONS and not _positions_outside_brackets(tokens, "=")
@@ -160,7 +170,7 @@ def parse_program(tokens: list[Token]) -> Program:
                 open_bodies.pop()
         elif _opens_a_section(statement):
             if keyword == "classdef":
-                program.class_name = next((token.text for token in statement[1:] if token.kind == "name"), "class")
+                program.class_name = _class_name(statement)
             # The lines of `arguments` only declare sizes and defaults, so they go into a list that is dropped. Those
             # of any other section go into the body around it.
             open_bodies.append([] if keyword == "arguments" else open_bodies[-1])

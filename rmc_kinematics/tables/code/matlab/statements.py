@@ -10,7 +10,7 @@ from ..joint_variables import is_a_joint_vector, joint_by_index
 from ..script import IN_A_BLOCK, Scope, Script
 from ..unknown_calls import call_unknown
 from ..values import Matrix, Value, whole_number
-from ..variables import bind, forget_loop_variables
+from ..variables import bind, for_outer_variable, forget_loop_variables, is_replacement_in_doubt
 from . import syntax
 from .assignment import ANY_FIELD, ANY_INDEX, Accessor, assign_at_path
 from .expressions import MatlabEvaluator
@@ -220,13 +220,18 @@ class _MatlabInterpreter:
         """Assign to a variable, or to the part of it at the end of `path` if that is not empty."""
         script = self._script
         owner = self._namespace.scope_of(name, scope)
+        is_global = owner is not scope
         old, old_line = owner.variables.get(name), owner.lines.get(name)
         # A caller's block does not matter to a local variable, which is new in each call. It does to a global one.
-        if scope.is_in_block or (owner is not scope and script.may_not_run):
+        if scope.is_in_block or (is_global and script.may_not_run):
+            # `value` is for one part if there is a path, and the old value of the whole is no alternative to that.
             value = script.either(None if path else old, value)
         new = assign_at_path(script, old, path, value)
+        is_a_second_table = is_global and is_replacement_in_doubt(script, owner, name)
+        if is_global:
+            new = for_outer_variable(script, owner, name, new)
         bind(script, owner, name, _with_joints_marked(name, new))
-        if path and old_line:
+        if path and old_line and not is_a_second_table:
             # A table keeps the line on which it was made, when a part of it is changed.
             owner.lines[name] = old_line
 

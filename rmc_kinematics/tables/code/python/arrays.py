@@ -1,11 +1,19 @@
 """Follow indexing, assignment, methods and arithmetic on Python's lists and numpy's arrays.
 
-A numpy view, such as a column, gets its own `Array` that is linked to its base. A change to one is not carried into
-the other, but invalidates it.
+A numpy view, such as a column, gets its own `Array` that is linked to its base. A change to one is not carried into the
+other. The one that is changed stays valid, and the other is invalidated.
 """
 
+from ....formats.remarks import Doubt
 from ..arithmetic import combine
-from ..changes import invalidate_elements, invalidate_list, is_change_certain, note_uncertain_change
+from ..changes import (
+    invalidate_copies,
+    invalidate_elements,
+    invalidate_list,
+    is_change_certain,
+    note_uncertain_change,
+    with_doubt,
+)
 from ..poses import as_pose, compose
 from ..script import MAX_VALUES, Script
 from ..toolbox import add_unreadable_robot
@@ -20,6 +28,7 @@ from ..values import (
     Value,
     has_links,
     is_known_array,
+    reachable,
     whole_number,
 )
 
@@ -45,6 +54,14 @@ def copy_of(script: Script, value: Value, is_list: bool = False) -> Value:
     return copy
 
 
+def as_integer_array(array: Value) -> Value:
+    """Mark a new vector or matrix as one that numpy stores as integers, and return it."""
+    for part in reachable(array):
+        if isinstance(part, Array):
+            part.holds_integers = True
+    return array
+
+
 def is_matrix(value: Value) -> bool:
     """Return whether a value is a known array of one or more known rows."""
     return is_known_array(value) and bool(value.items) and all(map(is_known_array, value.items))
@@ -53,9 +70,13 @@ def is_matrix(value: Value) -> bool:
 # Reading
 
 
-def _new_view(items: list[Value], base: Array) -> Array:
-    view = Array(items, made_at=base.made_at, views=[base])
-    base.views.append(view)
+def _column_view(matrix: Array, position: int) -> Array:
+    """Return `matrix[:, position]`, and link it to the rows whose elements it copies."""
+    items = [row.items[position] for row in matrix.items]
+    column = position % len(matrix.items[0].items)
+    view = Array(items, made_at=matrix.made_at, base=matrix, column=column)
+    for row in matrix.items:
+        row.views.append(view)
     return view
 
 
@@ -63,8 +84,8 @@ def transposed(array: Array) -> Array:
     """Return `array.T`. As in numpy, it is a view, and a vector is its own transpose."""
     if not is_matrix(array):
         return array
-    columns = zip(*(row.items for row in array.items))
-    return _new_view([_new_view(list(column), array) for column in columns], array)
+    width = min(len(row.items) for row in array.items)
+    return Array([_column_view(array, position) for position in range(width)], made_at=array.made_at, base=array)
 
 
 def _indexable(container: Value) -> Value:
@@ -94,25 +115,39 @@ def item_of(script: Script, container: Value, indexes: list[Index]) -> Value:
         return item_of(script, item, rest)
     if first == ALL and len(rest) == 1 and is_matrix(container):  # `dh[:, 3]`
         (column,) = rest
-        if all(_is_valid_position(row, column) for row in container.items):
-            return _new_view([row.items[column] for row in container.items], container)
+        if isinstance(column, int) and all(_is_valid_position(row, column) for row in container.items):
+            return _column_view(container, column)
     return any_item(script, container, "this index or slice")
 
 
 # Writing. Each `_store...` function returns whether it could follow the assignment.
 
 
+def _with_doubt_of_decimals(script: Script, item: Value) -> Value:
+    """Doubt a number that is stored in an array of integers, unless it is whole."""
+    if not isinstance(item, Number) or item.value is None or item.value.is_integer():
+        return item
+    text = "numpy would cut off these decimals, since the array holds integers; they were kept"
+    return with_doubt(item, Doubt(script.line, text))
+
+
 def _overwrite(script: Script, array: Array, items: list[Value]) -> None:
-    """Give an array new items in place, and invalidate its views."""
-    if is_change_certain(script, array):
+    """Give an array new items in place, and invalidate the arrays that have copies of the old ones."""
+    is_certain = is_change_certain(script, array)
+    if array.base or array.views:
+        changed = {position for position, (old, new) in enumerate(zip(array.items, items)) if old is not new}
+        invalidate_copies(script, array, changed if is_certain else None)
+    if array.holds_integers:
+        items = [_with_doubt_of_decimals(script, item) for item in items]
+    if is_certain:
         array.items[:] = items
-    else:
-        note_uncertain_change(script, array)
-        if array.invalidated_by:
-            # Items that may have been appended stay reachable, so that later changes through the array reach them.
-            array.items += items[len(array.items) :]
-    for view in array.views:
-        invalidate_elements(script, view, script.unknown("what is set through a view of an array"))
+        return
+    note_uncertain_change(script, array)
+    if array.invalidated_by:
+        # After `if long: links.append(extra)`, the list is invalid. It still gets `extra`, so that a later
+        # `links[n].a = 0` invalidates that link too.
+        appended = items[len(array.items) :]
+        array.items += appended
 
 
 def _store_all(script: Script, array: Array, value: Value) -> bool:
@@ -163,14 +198,11 @@ def _store(script: Script, container: Value, indexes: list[Index], value: Value)
 
 
 def store_item(script: Script, container: Value, indexes: list[Index], value: Value) -> None:
-    """Follow `container[indexes] = value`, or else invalidate the container. Its views are invalidated either way."""
+    """Follow `container[indexes] = value`, or else invalidate the container."""
     container = _indexable(container)
     cause = script.unknown("what is set by this index or slice", [value] if isinstance(value, Unknown) else [])
     if not _store(script, container, indexes, value):
         invalidate_elements(script, container, cause)
-    if isinstance(container, Array):
-        for view in container.views:
-            invalidate_elements(script, view, cause)
 
 
 def change_in_place(script: Script, array: Array, result: Value) -> None:
@@ -193,6 +225,8 @@ def call_method(script: Script, owner: Value, name: str, arguments: list[Value],
             return None
         if name == "copy" and owner.is_list:  # A list's copy is shallow.
             return Array(list(owner.items), is_list=True)
+        if name == "copy" and owner.holds_integers:
+            return as_integer_array(copy_of(script, owner))
         if name in ("copy", "tolist"):
             return copy_of(script, owner, is_list=name == "tolist")
     if name in _CHANGING_METHODS and isinstance(owner, Array | Unknown | Pose):

@@ -109,7 +109,7 @@ class CallDispatcher:
     ) -> Record:
         """Make an object of one of the script's classes, and run its constructor."""
         instance = self._script.new_record(of_class)
-        for owner in of_class.lineage():
+        for owner in of_class.lineage:
             owner.instances.append(instance)
         constructor = of_class.member("__init__")
         if isinstance(constructor, PythonFunction):
@@ -123,7 +123,7 @@ class CallDispatcher:
     ) -> None:
         """Follow a constructor that the script does not define. That of a DHRobot makes the object a robot."""
         script, all_arguments = self._script, [*arguments, *named.values()]
-        bases = [base for owner in instance.of_class.lineage() for base in owner.bases]
+        bases = [base for owner in instance.of_class.lineage for base in owner.bases]
         derives_from_robot = any(type_name(base) in ROBOT_CLASSES for base in bases)
         if derives_from_robot or any(isinstance(value, Array) and has_links(value) for value in all_arguments):
             instance.robot = make_robot(script, scope, arguments, named)

@@ -78,7 +78,7 @@ class PythonEvaluator:
         script = self._script
         if isinstance(node, ast.Constant):
             if isinstance(node.value, int | float) and abs(node.value) < _LARGEST_NUMBER:
-                return number(node.value)
+                return replace(number(node.value), is_python_int=isinstance(node.value, int))
             return node.value
         if isinstance(node, ast.Name):
             return self._name(node.id, scope)
@@ -153,7 +153,10 @@ class PythonEvaluator:
             container = container.robot
         item = item_of(self._script, container, indexes)
         if len(indexes) == 1 and isinstance(indexes[0], int):
-            return joint_by_index(name, indexes[0] + 1, item)
+            position = indexes[0]
+            if position < 0 and is_known_array(container):  # `theta[-1]`
+                position += len(container.items)
+            return joint_by_index(name, position + 1, item)
         return item
 
     def _lambda(self, node: ast.Lambda, scope: Scope) -> Value:

@@ -4,6 +4,7 @@ A function is recognised by the last part of its name, so `np.array` and a bare 
 """
 
 import re
+from dataclasses import replace
 
 from ....formats.remarks import Doubt
 from ..arithmetic import CONSTANTS, FUNCTIONS, ONE, ZERO, apply_function, number
@@ -25,7 +26,7 @@ from ..values import (
     is_known_array,
     whole_number,
 )
-from .arrays import copy_of
+from .arrays import as_integer_array, copy_of
 from .objects import KNOWN_MODULES, UNPACKED, Imported, type_name
 
 # The Toolbox's link classes, each with its positional parameters in order.
@@ -49,6 +50,13 @@ _ALIASING = {"zip", "enumerate", "reversed", "sorted", "iter", "next", "filter",
 _ALIASING |= {"copy", "getattr", "vars", "reshape", "ravel", "transpose", "squeeze", "nditer", "asarray"}
 # These functions of the `KNOWN_MODULES` change their first argument.
 _CHANGING_IN_PLACE = ("copyto", "put", "place", "putmask", "fill_diagonal", "put_along_axis", "shuffle", "at")
+# These types of numpy cut off or round decimals. Each has a name such as `uint8`, and a code such as "u1".
+_NARROW_TYPE = re.compile(
+    r"u?int\w*|u?long(?:long)?|u?short|u?byte|bool\w*|half|float16|[<>=|]?(?:[iub]\d?|[BhHIlLqQe?]|f2)"
+)
+# These hold any 32-bit integer. Of the others, all but `bool` hold the integers from 0 to 127.
+_WIDE_INTEGER_TYPE = re.compile(r"int(?:_|32|64)?|long(?:long)?|[<>=|]?(?:i[48]?|l|q)")
+_LARGEST_INT8, _LARGEST_INT32 = 2**7 - 1, 2**31 - 1
 _SETTING_ANY_VARIABLE = ("exec", "eval", "globals", "locals")
 _MAKING_SYMBOLS = ("symbols", "Symbol", "symbol", "dynamicsymbols")
 # To SymPy, `q1:4` means q1, q2 and q3.
@@ -101,18 +109,59 @@ def _filled(shape: Value, element: Number) -> Value:
     return None
 
 
+def _numbers_in(array: Array) -> list[Value]:
+    """Return the elements of a vector or a matrix."""
+    return [part for item in array.items for part in (item.items if isinstance(item, Array) else [item])]
+
+
+def _dtype_name(dtype: Value) -> str:
+    """Return "int32" for both `np.int32` and `"int32"`."""
+    return dtype if isinstance(dtype, str) else type_name(dtype)
+
+
+def _as_dtype(value: Value, dtype: Value) -> Value:
+    """Return a new array as one of numpy's `dtype`, or None if that type may not hold its numbers."""
+    name = _dtype_name(dtype)
+    if not isinstance(value, Array) or not _NARROW_TYPE.fullmatch(name):
+        return value
+    if _WIDE_INTEGER_TYPE.fullmatch(name):
+        lowest, highest = -_LARGEST_INT32, _LARGEST_INT32
+    else:
+        lowest, highest = 0, 1 if name.startswith(("bool", "?")) else _LARGEST_INT8
+    integers = map(whole_number, _numbers_in(value))
+    if all(integer is not None and lowest <= integer <= highest for integer in integers):
+        return as_integer_array(value)
+    return None
+
+
+def _new_numpy_array(script: Script, value: Array, dtype: Value) -> Value:
+    """Follow `np.array(value, dtype=dtype)`. With no `dtype`, a list of integers gives an array of integers."""
+    copy = copy_of(script, value)
+    if dtype is not None:
+        return _as_dtype(copy, dtype)
+    has_only_ints = all(isinstance(item, Number) and item.is_python_int for item in _numbers_in(value))
+    return as_integer_array(copy) if value.holds_integers or (value.is_list and has_only_ints) else copy
+
+
 def _converted(script: Script, name: str, value: Value, dtype: Value) -> Value:
-    """Follow a copy or a change of type, such as `list(x)`, `np.array(x)` or `float(x)`. Otherwise return None."""
+    """Follow a copy or a change of type, such as `list(x)`, `np.array(x)` or `float(x)`.
+
+    Return None if the call is not one of these, or cannot be followed.
+    """
+    if isinstance(value, ToolboxRobot | ToolboxLink | Pose | str):
+        return None
     if not isinstance(value, Array):
-        is_followed = name in _COPYING and not isinstance(value, ToolboxRobot | ToolboxLink | Pose | str)
-        return value if is_followed else None
-    # An integer type would cut off the decimals.
-    if not is_known_array(value) or type_name(dtype).startswith("int"):
+        if name not in _COPYING:
+            return None
+        return replace(value, is_python_int=False) if isinstance(value, Number) else value
+    if not is_known_array(value):
         return None
     if name in ("list", "tuple"):
         return Array(list(value.items), is_list=True)
-    if name == "asarray":
-        return copy_of(script, value) if value.is_list else value
+    if name == "asarray" and not value.is_list:  # This does not copy an array that has the right type already.
+        return None if _NARROW_TYPE.fullmatch(_dtype_name(dtype)) else value
+    if name in ("array", "asarray", "matrix"):
+        return _new_numpy_array(script, value, dtype)
     if name == "deepcopy":
         # `copy_of` would share the links, where `deepcopy` makes new ones.
         return None if has_links(value) else copy_of(script, value, is_list=value.is_list)
@@ -129,7 +178,7 @@ def _call_pure_function(script: Script, name: str, arguments: list[Value], named
         return _symbols(arguments[0])
     if len(arguments) == 1:
         if name in ("zeros", "ones"):
-            return _filled(arguments[0], ZERO if name == "zeros" else ONE)
+            return _as_dtype(_filled(arguments[0], ZERO if name == "zeros" else ONE), named.get("dtype"))
         if (converted := _converted(script, name, arguments[0], named.get("dtype"))) is not None:
             return converted
     return pose_from_call(name, arguments, named, script.line)

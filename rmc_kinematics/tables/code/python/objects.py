@@ -50,18 +50,16 @@ class PythonClass:
     scope: Scope
     bases: list[Value]
     instances: list[Record] = field(default_factory=list)
+    # This class, and then depth first those of its ancestors that the script defines.
+    lineage: list["PythonClass"] = field(init=False, repr=False)
 
-    def lineage(self) -> list["PythonClass"]:
-        """Return this class, and then depth first those of its ancestors that the script defines."""
-        classes = [self]
-        for base in self.bases:
-            if isinstance(base, PythonClass):
-                classes += base.lineage()
-        return classes[:_MOST_ANCESTORS]
+    def __post_init__(self) -> None:
+        ancestors = [ancestor for base in self.bases if isinstance(base, PythonClass) for ancestor in base.lineage]
+        self.lineage = [self, *ancestors][:_MOST_ANCESTORS]
 
     def member(self, name: str, inherited_only: bool = False) -> Value:
         """Return a method or a class variable, or None if the script defines none of that name."""
-        owners = self.lineage()[1:] if inherited_only else self.lineage()
+        owners = self.lineage[1:] if inherited_only else self.lineage
         for owner in owners:
             if name in owner.scope.variables:
                 return owner.scope.variables[name]

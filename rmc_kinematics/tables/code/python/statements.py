@@ -16,7 +16,7 @@ from ..script import IN_A_BLOCK, MAX_TOKENS, Scope, Script
 from ..toolbox import set_property
 from ..unknown_calls import call_unknown
 from ..values import Array, Number, Pose, Record, ToolboxLink, ToolboxRobot, Unknown, Value, is_known_array
-from ..variables import bind, forget_loop_variables, set_field
+from ..variables import bind, for_outer_variable, forget_loop_variables, set_field
 from .arrays import any_item, binary_operation, change_in_place, store_item
 from .calls import CallDispatcher, match_arguments
 from .conditions import truth_of
@@ -57,13 +57,18 @@ def _has_return(statement: ast.AST) -> bool:
 
 
 def _with_joints_marked(name: str, value: Value) -> Value:
-    """Mark the elements of `q = [0.1, 0.2]` as joint variables, so that they stay so under any other name."""
-    if not is_a_joint_vector(name) or not isinstance(value, Array):
+    """Mark the elements of `q = [0.1, 0.2]` as joint variables, so that they stay so under any other name.
+
+    After `q = offsets`, only `q` must have the marks. So the result is a view of the array, and not the array itself.
+    """
+    if not is_a_joint_vector(name) or not isinstance(value, Array) or not value.items:
         return value
     if not all(isinstance(item, Number) for item in value.items):
         return value
     marked = [joint_by_index(name, position, item) for position, item in enumerate(value.items, 1)]
-    return Array(marked, value.is_list, invalidated_by=value.invalidated_by)
+    view = Array(marked, value.is_list, base=value, invalidated_by=value.invalidated_by)
+    value.views.append(view)
+    return view
 
 
 class _PythonInterpreter:
@@ -308,6 +313,8 @@ class _PythonInterpreter:
         # A caller's block does not matter to a local variable, which is new in each call. It does to a global one.
         if scope.is_in_block or (owner is not scope and script.may_not_run):
             value = script.either(owner.variables.get(name), value)
+        if owner is not scope:
+            value = for_outer_variable(script, owner, name, value)
         bind(script, owner, name, _with_joints_marked(name, value))
 
     def _unpack(self, targets: list[ast.expr], value: Value, scope: Scope) -> None:
@@ -340,7 +347,10 @@ class _PythonInterpreter:
         elif isinstance(owner, ToolboxLink | ToolboxRobot):
             set_property(script, owner, name, value)
         elif isinstance(owner, PythonClass):
-            owner.scope.variables[name] = script.either(None, value) if script.may_not_run else value
+            if script.may_not_run:
+                value = script.either(None, value)
+            owner.scope.variables[name] = for_outer_variable(script, owner.scope, name, value)
+            owner.scope.lines[name] = script.line
         else:
             cause = script.unknown(IN_A_BLOCK if script.may_not_run else "this assignment")
             invalidate_attribute(script, owner, name, cause)
