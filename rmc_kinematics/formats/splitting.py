@@ -42,10 +42,6 @@ class CellRow(NamedTuple):
         return self.cells[index] if index < len(self.cells) else ""
 
 
-# The readers of tables and of measurements import `CellRow` under this name.
-Line = CellRow
-
-
 def read_name(cell: str, delimiter: str) -> str:
     """Return the name in a cell, without the quoting that Markdown or a spreadsheet needs to keep it as text."""
     if delimiter != "|":

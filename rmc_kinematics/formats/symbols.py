@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..errors import KinematicsError, listed, quoted, unknown
 from .notation.arithmetic import Quantity, reading, value_of
 from .notation.expression import MAX_DEPTH, Expression, parse
-from .notation.units import SCALE
+from .notation.units import ANGLE_UNITS, LENGTH_UNITS, SCALE
 from .remarks import Origin, Question
 
 # These keep the question about missing symbols short: how many it locates, asks for, and explains on further lines.
@@ -65,8 +65,13 @@ def key_of(name: str) -> str:
 
 
 def _agree(one: Quantity, other: Quantity) -> bool:
-    if one.unit in SCALE and other.unit in SCALE:
-        return math.isclose(one.number * SCALE[one.unit], other.number * SCALE[other.unit], abs_tol=_AGREE_WITHIN)
+    """Return whether two values are the same length or the same angle. A bare number may be in the other's unit."""
+    units = {one.unit, other.unit}
+    if units <= set(LENGTH_UNITS) or units <= {"pi", *ANGLE_UNITS}:
+        return one.power == other.power and math.isclose(one.in_si, other.in_si, abs_tol=_AGREE_WITHIN)
+    is_length_and_angle = units <= SCALE.keys()
+    if is_length_and_angle:
+        return one.number == other.number == 0.0
     return math.isclose(one.number, other.number, abs_tol=_AGREE_WITHIN)
 
 
@@ -165,7 +170,7 @@ class Symbols:
         for name, expression, line, unit in definitions:
             try:
                 with reading(f"the value of {name}"):
-                    value = value_of(expression, self.value)
+                    value = value_of(expression, self.value, is_partial=True)
             except NoValue:
                 # An equation with unknowns in it, as from a section on inverse kinematics, defines nothing.
                 continue
@@ -175,7 +180,7 @@ class Symbols:
                     raise
                 self._errors[self._key(name)] = f"line {line}: {error}"
                 continue
-            candidates.append(_Candidate(Quantity(value.number, value.unit or unit), line))
+            candidates.append(_Candidate(Quantity(value.number, value.unit or unit, value.power), line))
         return candidates
 
     def value(self, name: str) -> Quantity:
@@ -214,7 +219,8 @@ class Symbols:
             value = self._resolve(name).value
             if value is not None:
                 unit = "rad" if value.unit == "pi" else value.unit
-                texts[name] = f"{value.number:.10g} {unit or ''}".strip()
+                power = "" if value.power == 1.0 else f"^{value.power:g}"
+                texts[name] = f"{value.number:.10g} {unit or ''}{power}".strip()
         return texts
 
     def origins(self, names: Iterable[str]) -> list[Origin]:

@@ -1,8 +1,8 @@
 """Evaluate a syntax tree of `expression.py` to a number, with the unit that it was written in.
 
-This is not dimensional analysis. A unit is a label that passes through the arithmetic, and contradictory labels are
-refused. Besides the real units there is the label "pi", for a number such as `pi/2` that is in radians although the
-text does not say so.
+A unit is a label that passes through the arithmetic, with its power, and contradictory labels are refused. Only one
+factor of a product may have a unit. Besides the real units there is the label "pi", for a number such as `pi/2` that is
+in radians although the text does not say so.
 """
 
 import math
@@ -23,30 +23,51 @@ class Quantity(NamedTuple):
 
     number: float = 0.0
     unit: str | None = None
+    # The power of the unit, such as 2 for the mm^2 inside sqrt(a^2 + b^2). It is 1 if the unit is "pi" or None.
+    power: float = 1.0
+
+    @property
+    def in_si(self) -> float:
+        """Return the number in metres or radians, or in their power. A bare number stays as it is."""
+        return self.number * SCALE.get(self.unit or "", 1.0) ** self.power
 
 
-# The table reader imports `Quantity` under this name.
-Value = Quantity
 # A function that returns the value of a symbol, given its name.
 Lookup = Callable[[str], Quantity]
 # `inf`, `-Infinity`, YAML's `.inf` or LaTeX's `\infty`, once it is plain and in lower case.
 _INFINITY = re.compile(r"([+-]?)\s*\.?inf(?:inity|ty)?")
+# A unit's power is rounded, so that (a^3)^(1/3) is a length again.
+_DECIMALS_OF_A_POWER = 9
+
+
+def _quantity(number: float, unit: str | None, power: float) -> Quantity:
+    """Return a number in unit^power. A unit to the power 0 has cancelled."""
+    power = round(power, _DECIMALS_OF_A_POWER)
+    if unit not in SCALE:
+        return Quantity(number, unit)
+    return Quantity(number, unit, power) if power else Quantity(number)
 
 
 def _sum(terms: list[Quantity], may_convert: bool) -> Quantity:
     """Add terms that share a unit. If `may_convert`, lengths or angles in several units are added in SI units."""
-    # A bare 0 fits any unit, and a multiple of pi fits radians and bare numbers.
-    units = {term.unit for term in terms if term.number or term.unit}
-    if len(units) <= 1 or units in ({"pi", "rad"}, {"pi", None}):
+    # A bare 0 fits any unit.
+    significant = [term for term in terms if term.number or term.unit]
+    units = {term.unit for term in significant}
+    power, *other_powers = {term.power for term in significant} or {1.0}
+    if other_powers:
+        raise KinematicsError("its terms are not all in one unit")
+
+    # A multiple of pi may be added to radians or to bare numbers, as in `pi/2 + 0.1`.
+    share_a_unit = len(units) <= 1 or units == {"pi", "rad"} or units == {"pi", None}
+    if share_a_unit:
         first_unit = next((term.unit for term in terms if term.unit), None)
-        return Quantity(sum(term.number for term in terms), first_unit)
+        return Quantity(sum(term.number for term in terms), first_unit, power)
 
     are_lengths = units <= set(LENGTH_UNITS)
     are_angles = units <= {"pi", *ANGLE_UNITS}
     if not may_convert or not (are_lengths or are_angles):
         raise KinematicsError("its terms are not all in one unit")
-    in_si = sum(term.number * SCALE.get(term.unit or "", 1.0) for term in terms)
-    return Quantity(in_si, "m" if are_lengths else "rad")
+    return Quantity(sum(term.in_si for term in terms), "m" if are_lengths else "rad", power)
 
 
 def _unit_of_product(left: str | None, right: str | None) -> str | None:
@@ -56,38 +77,58 @@ def _unit_of_product(left: str | None, right: str | None) -> str | None:
     return left or right
 
 
-def _unit_of_quotient(numerator: str | None, denominator: str | None) -> str | None:
-    """Equal units cancel, and pi in the denominator is only a number."""
-    if numerator == denominator:
-        return None
-    if denominator == "pi":
-        return numerator
-    return _unit_of_product(numerator, denominator)
+def _product(left: Quantity, right: Quantity) -> Quantity:
+    power = left.power if left.unit in SCALE else right.power
+    return _quantity(left.number * right.number, _unit_of_product(left.unit, right.unit), power)
+
+
+def _ends_in_a_unit(expression: Expression) -> bool:
+    """Return whether an expression is like `2 deg` or `-2 deg`."""
+    return _ends_in_a_unit(expression.parts[0]) if expression.kind == "-" else expression.kind == "unit"
+
+
+def _quotient(numerator: Quantity, denominator: Quantity, ends_in_a_unit: bool) -> Quantity:
+    """Divide two values. The parser gives the unit of `180/2 deg` to the 2, but it is meant for the quotient."""
+    if numerator.unit == denominator.unit:
+        unit = numerator.unit if numerator.unit in SCALE else None
+        power = numerator.power - denominator.power
+    elif denominator.unit not in SCALE:  # Here pi is only a number.
+        unit, power = numerator.unit, numerator.power
+    else:
+        unit = _unit_of_product(numerator.unit, denominator.unit)
+        power = denominator.power if ends_in_a_unit else -denominator.power
+    return _quantity(numerator.number / denominator.number, unit, power)
 
 
 def _with_unit(value: Quantity, unit: str) -> Quantity:
     """Apply a unit that is written after a value, as in `(L1 + 5) mm` or `pi rad`."""
     if value.unit not in (None, unit) and (value.unit, unit) != ("pi", "rad"):
         raise KinematicsError("it has more than one unit")
-    return Quantity(value.number, unit)
+    return Quantity(value.number, unit, value.power)
+
+
+def _refuse_power_of_unit(value: Quantity) -> None:
+    if value.power != 1.0:
+        raise KinematicsError(f"it gives {value.unit}^{value.power:g}, which is neither a length nor an angle")
 
 
 def _apply_function(name: str, arguments: list[Quantity]) -> Quantity:
     """Apply one of `expression.FUNCTIONS`. An angle that it returns is in radians, and has the label "pi"."""
     first = arguments[0]
     if name == "sqrt":
-        # A length's unit comes through a power and a root unchanged, as in sqrt(a^2 + b^2).
-        return Quantity(math.sqrt(first.number), None if first.unit == "pi" else first.unit)
+        return _quantity(math.sqrt(first.number), None if first.unit == "pi" else first.unit, first.power / 2.0)
     if name == "radians":
         if first.unit not in (None, "deg"):
             raise KinematicsError("radians() takes degrees")
+        _refuse_power_of_unit(first)
         return Quantity(math.radians(first.number), "pi")
     if name in ("sin", "cos", "tan"):
         if first.unit not in ("pi", *ANGLE_UNITS):
             raise KinematicsError(f"the angle in {name}() needs a unit, as in {name}(30°)")
-        return Quantity(getattr(math, name)(first.number * SCALE.get(first.unit, 1.0)))
+        _refuse_power_of_unit(first)
+        return Quantity(getattr(math, name)(first.in_si))
     # The rest are the inverse trigonometric functions, which return radians.
-    if len({argument.unit for argument in arguments}) > 1:
+    if len({(argument.unit, argument.power) for argument in arguments}) > 1:
         raise KinematicsError("it has more than one unit")
     return Quantity(getattr(math, name)(*(argument.number for argument in arguments)), "pi")
 
@@ -106,7 +147,8 @@ def _evaluate(expression: Expression, lookup: Lookup) -> Quantity:
         # Numbers that are typed together must have one unit, but each symbol may be defined in its own.
         return _sum(operands, may_convert=any(expression.names()))
     if kind == "-":
-        return Quantity(0.0 - operands[0].number, operands[0].unit)
+        (operand,) = operands
+        return Quantity(0.0 - operand.number, operand.unit, operand.power)
     if kind == "function":
         return _apply_function(text, operands)
     if kind == "unit":
@@ -115,20 +157,25 @@ def _evaluate(expression: Expression, lookup: Lookup) -> Quantity:
     left, right = operands
     if kind == "^":
         if right.unit:
-            raise KinematicsError("only plain numbers can be raised to a power")
-        return Quantity(math.pow(left.number, right.number), left.unit)
+            raise KinematicsError("an exponent must be a plain number")
+        return _quantity(math.pow(left.number, right.number), left.unit, left.power * right.number)
     if kind == "*":
-        return Quantity(left.number * right.number, _unit_of_product(left.unit, right.unit))
-    unit = _unit_of_quotient(left.unit, right.unit)
-    return Quantity(left.number / right.number, unit)
+        return _product(left, right)
+    return _quotient(left, right, _ends_in_a_unit(expression.parts[1]))
 
 
-def value_of(expression: Expression, lookup: Lookup) -> Quantity:
-    """Evaluate an expression. Call this inside `reading`, which turns Python's arithmetic errors into messages."""
+def value_of(expression: Expression, lookup: Lookup, is_partial: bool = False) -> Quantity:
+    """Evaluate an expression. Call this inside `reading`, which turns Python's arithmetic errors into messages.
+
+    The result is a length, an angle or a bare number. Only one that `is_partial`, and so will take part in further
+    arithmetic, may be in a power of a unit, such as mm^2.
+    """
     value = _evaluate(expression, lookup)
     if math.isnan(value.number) or abs(value.number) > MAX_VALUE:
         raise OverflowError
-    return Quantity(value.number + 0.0, value.unit)  # Adding 0.0 turns -0.0 into 0.0.
+    if not is_partial:
+        _refuse_power_of_unit(value)
+    return Quantity(value.number + 0.0, value.unit, value.power)  # Adding 0.0 turns -0.0 into 0.0.
 
 
 @contextmanager

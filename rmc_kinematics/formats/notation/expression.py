@@ -132,6 +132,9 @@ class _ArithmeticParser:
     product  := signed {("*" | "/") signed | pi}
     signed   := ("+" | "-") signed | atom ["^" signed] [unit]
     atom     := number | pi | name | "(" sum ")" | function "(" sum {"," sum} ")"
+
+    An exponent of 10 takes no unit, so the `m` of `10^-3 m` belongs to the whole power. Any other exponent keeps its
+    unit and is then refused, since the `^2` of `425^2 mm` may be a footnote.
     """
 
     def __init__(self, text: str) -> None:
@@ -175,17 +178,19 @@ class _ArithmeticParser:
                 return left
             left = Expression(sign, parts=(left, self.signed()))
 
-    def signed(self) -> Expression:
+    def signed(self, is_exponent_of_ten: bool = False) -> Expression:
         self.depth += 1
         if self.depth > MAX_DEPTH:
             raise KinematicsError(f"it is nested more than {MAX_DEPTH} deep, which is the limit")
         if sign := self.take("+", "-"):
-            expression = self.signed() if sign == "+" else Expression("-", parts=(self.signed(),))
+            operand = self.signed(is_exponent_of_ten)
+            expression = operand if sign == "+" else Expression("-", parts=(operand,))
         else:
             expression = self.atom()
             if self.take("**", "^"):
-                expression = Expression("^", parts=(expression, self.signed()))
-            if self.next.text.lower() in UNIT_WORDS:
+                exponent = self.signed(is_exponent_of_ten=expression == Expression("number", "10"))
+                expression = Expression("^", parts=(expression, exponent))
+            if not is_exponent_of_ten and self.next.text.lower() in UNIT_WORDS:
                 expression = Expression("unit", UNIT_WORDS[self.tokens.pop().text.lower()], (expression,))
         self.depth -= 1
         return expression

@@ -99,6 +99,11 @@ class NumberReader:
                         self.places.setdefault(name, f"line {node.line}, `{key}`: {quoted(text)}")
             return self._sum(terms, unit, text)
 
+    def lacks_a_value(self, node: Node) -> bool:
+        """Return whether a number that has been read holds a symbol with no value."""
+        names = set(symbols_in(node, is_numeric=True))
+        return len(self._symbols.as_text(names)) < len(names)
+
     def _sum(self, terms: list[Expression], unit: str | None, text: str) -> float:
         """Add terms up in metres or radians. `text` is for errors."""
         constant_terms = [term for term in terms if not any(term.names())]

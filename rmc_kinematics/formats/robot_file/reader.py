@@ -137,6 +137,8 @@ class _RowReader:
 
     def _direction(self, node: Node) -> float:
         direction = self._numbers.read(node, "direction", None)
+        if self._numbers.lacks_a_value(node):
+            return 1.0  # The user will be asked for the symbol.
         if abs(direction) != 1.0:
             raise SourceError(node.line, "`direction` must be 1 or -1")
         return direction

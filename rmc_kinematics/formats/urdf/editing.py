@@ -92,12 +92,14 @@ def edited_urdf(urdf: str, old: Robot, new: Robot) -> str:
     elements = {element.required("name"): element for element in root.all("joint")}
     end_of_robot = next(match.start() for match in _COMMENT_OR_END_OF_ROBOT.finditer(data) if match[1])
     old_joints = tree_of(old).by_name
+    written_links = set(old.frames)
     edits = []
     for joint in tree_of(new).joints:
         if joint.name in old_joints:
             for child in _changed_children(old_joints[joint.name], joint):
                 edits.append(_put_into_joint(data, elements[joint.name], child))
         else:
-            new_links = [link for link in (joint.parent, joint.child) if link not in old.frames]
+            new_links = [link for link in (joint.parent, joint.child) if link not in written_links]
+            written_links.update(new_links)
             edits.append(_Edit(end_of_robot, end_of_robot, _new_elements_text(joint, new_links)))
     return _apply_edits(data, edits).decode()

@@ -9,6 +9,7 @@ output is a JSON object with:
 """
 
 import json
+import os
 import sys
 from typing import Any
 
@@ -60,6 +61,9 @@ def _add_packages_to_find(packages: dict[str, str]) -> None:
 
 def main() -> None:
     _limit_memory()
+    # Python puts a script's folder on its path, where `numbers.py` would hide the standard module of that name.
+    own_folder = os.path.dirname(os.path.realpath(__file__))
+    sys.path[:] = [folder for folder in sys.path if folder != own_folder]
     import xacro
 
     request = json.load(sys.stdin)

@@ -12,7 +12,6 @@ import sympy
 from ...errors import KinematicsError
 from ...formats.notation.arithmetic import no_symbols, value_of
 from ...formats.notation.expression import Expression
-from ...formats.notation.units import SCALE
 
 # SymPy works out a power of a number in full, so (2*L)^999999 would take very long.
 _LARGEST_POWER = 10
@@ -40,15 +39,14 @@ def as_angle(radians: float) -> sympy.Expr:
 
 def _constant(expression: Expression) -> sympy.Expr:
     """Evaluate an expression that has no symbols, such as `25 mm` or `pi/2`."""
-    number, unit = value_of(expression, no_symbols)
-    in_si = number * SCALE.get(unit or "", 1.0)
-    # The evaluator gives the unit "pi" to a multiple of pi, which is in radians without saying so.
-    return as_angle(in_si) if unit in ("pi", "deg", "rad") else as_typed(in_si)
+    value = value_of(expression, no_symbols, is_partial=True)
+    # The unit "pi" marks a multiple of pi, which is in radians without saying so.
+    return as_angle(value.in_si) if value.unit in ("pi", "deg", "rad") else as_typed(value.in_si)
 
 
 def _is_bare_number(expression: Expression) -> bool:
     """Whether an expression has neither a symbol nor a unit."""
-    return not any(expression.names()) and value_of(expression, no_symbols).unit is None
+    return not any(expression.names()) and value_of(expression, no_symbols, is_partial=True).unit is None
 
 
 def _has_power(expression: Expression) -> bool:
