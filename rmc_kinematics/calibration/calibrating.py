@@ -108,7 +108,7 @@ def _sample_errors(findings: Findings) -> SampleErrors:
     )
 
 
-def calibrate_to(
+def calibrate_measurements(
     robot: Robot, measurements: Measurements, level: str, notes: Sequence[str] = (), progress: Progress = _no_progress
 ) -> Calibration:
     """Calibrate the robot at `level`. `notes` say what the reader of a file assumed, and go into the message."""

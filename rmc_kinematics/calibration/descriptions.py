@@ -12,7 +12,7 @@ from .model import MARKER_ORIENTATION, MARKER_POSITION, WORLD
 from .parameters import Parameter, calibrated_table
 from .slips import Coupled, OtherConvention, Reversed, Slip, Swapped, WrongValue
 from .validation import ValidatedFit
-from .wording import degrees_text, millimetres
+from .wording import degrees_text, millimetres_text
 
 _DH_TITLES = {"a": "length a", "d": "offset d", "alpha": "twist alpha", "beta": "tilt beta", "theta": "angle theta"}
 
@@ -113,5 +113,5 @@ def describe_alternative(alternative: AlternativeExplanation, chosen: Explanatio
 
 def describe_error(validated: ValidatedFit, kind: str) -> str:
     """Return a fit's mean error, as "0.3 mm", or for poses as "0.3 mm and 0.02 degrees"."""
-    distance = millimetres(validated.mean_distance)
+    distance = millimetres_text(validated.mean_distance)
     return f"{distance} and {degrees_text(validated.mean_angle)}" if kind == "poses" else distance

@@ -23,7 +23,7 @@ from .model import FRAME_PARAMETERS
 from .plausibility import NothingFits
 from .result import HandEye
 from .verdict import outlier_lines
-from .wording import millimetres, pose_text
+from .wording import millimetres_text, pose_text
 
 # These are the limits of the virtual arm's prismatic joints, in metres. They give it the size of a usual arm.
 _TRAVEL = (-0.5, 0.5)
@@ -79,7 +79,7 @@ def solve_hand_eye(base_T_tool: ArrayLike, camera_T_target: ArrayLike) -> HandEy
         mounting, moving, fixed = "eye_to_hand", "target", "camera"
         frames = {"tool_T_target": tool_T_moving, "base_T_camera": base_T_fixed}
 
-    uncertainty = millimetres(findings.marker_uncertainty)
+    uncertainty = millimetres_text(findings.marker_uncertainty)
     lines = [
         f"The {moving} is on the tool, and the {fixed} is fixed. The error is {describe_error(validated, 'poses')}.",
         f"That is the mean over {len(validated.distances)} pairs, each left out of the fit that predicted it.",

@@ -12,7 +12,7 @@ from .fitting import FittingTask, LevelFits
 from .hypotheses import Explanation, typical_motion
 from .measurements import Measurements
 from .search import has_enough_for_slips
-from .wording import degrees_text, millimetres
+from .wording import degrees_text, millimetres_text
 
 # If even the best explanation has a larger misfit than this, no slip is believed.
 _MAX_MISFIT_WITH_SLIPS = 0.1
@@ -106,7 +106,7 @@ def _is_position_error_too_large(arm: NominalArm, fits: LevelFits) -> bool:
 def check_final_fit(arm: NominalArm, fits: LevelFits, measurements: Measurements) -> None:
     """Refuse a fit whose errors are too large, or that set too many samples aside."""
     if _is_position_error_too_large(arm, fits):
-        raise NothingFits(measurements, f"the best fit is off by {millimetres(fits.chosen.mean_distance)}")
+        raise NothingFits(measurements, f"the best fit is off by {millimetres_text(fits.chosen.mean_distance)}")
     if fits.chosen.mean_angle > _MAX_ANGLE_ERROR:
         angle = degrees_text(fits.chosen.mean_angle)
         raise NothingFits(measurements, f"the positions fit, but the orientations are off by {angle}")

@@ -39,7 +39,7 @@ def calibrate(
     """
     require_extra("scipy", "calibrate", "calibrate")
     from .arguments import as_sample_array, pose_measurements, with_touches
-    from .calibrating import calibrate_to
+    from .calibrating import calibrate_measurements
     from .measurements import Measurements
     from .plausibility import NothingFits
     from .unit_hint import unit_hint
@@ -58,7 +58,7 @@ def calibrate(
     else:
         measurements = with_touches(Measurements(joints), touches, spacing)
     try:
-        return calibrate_to(robot, measurements, fit)
+        return calibrate_measurements(robot, measurements, fit)
     except NothingFits as error:
         raise KinematicsError(unit_hint(robot, measurements) or str(error)) from None
 

@@ -19,7 +19,7 @@ from .findings import Findings
 from .parameters import calibrated_table
 from .search import has_enough_for_slips
 from .slips import Swapped, apply_wiring_slips, estimated_parameters, parameter_changes, swaps_among
-from .wording import counted, degrees_text, millimetres, pose_text, position_text
+from .wording import counted, degrees_text, millimetres_text, pose_text, position_text
 
 # A table is said to match only if it is off by less than this share of the arm's size: 2 mm in a metre.
 _MATCHING_SHARE = 0.002
@@ -67,13 +67,15 @@ def _method_lines(findings: Findings) -> Iterator[str]:
     """Say what the headline's error means, and what else was tried or could not be."""
     fits, kind = findings.fits, findings.fits.samples.kind
     samples = f"{len(fits.samples)} {kind}"
-    largest = millimetres(float(fits.chosen.distances.max()))
+    largest = millimetres_text(float(fits.chosen.distances.max()))
     yield f"That is the mean over {samples}, each left out of the fit that predicted it. The largest is {largest}."
     if kind == "touches":
         yield "It is how well the touches of a point agree. Away from these points, the arm may be off by more."
     richer = {level: validated for level, validated in fits.by_level.items() if level != "frames"}
     if fits.level == "frames" and richer:
-        errors = " and ".join(f"the {level} gave {millimetres(each.mean_distance)}" for level, each in richer.items())
+        errors = " and ".join(
+            f"the {level} gave {millimetres_text(each.mean_distance)}" for level, each in richer.items()
+        )
         nothing = "Nothing else" if findings.slips else "Nothing"
         yield f"{nothing} improves clearly: fitting {errors}."
     for level, needed in fits.untried_levels.items():
@@ -144,7 +146,7 @@ def _largest_change_lines(findings: Findings) -> Iterator[str]:
     largest_first = sorted(changes, key=lambda parameter: -effects[parameter])
     phrases = []
     for parameter in largest_first[:_MAX_CHANGES_LISTED]:
-        amount = degrees_text(changes[parameter]) if parameter.is_angle else millimetres(changes[parameter])
+        amount = degrees_text(changes[parameter]) if parameter.is_angle else millimetres_text(changes[parameter])
         phrases.append(f"{describe_parameter(parameter, arm)} by {amount}")
     yield f"{counted(len(changes), 'parameter')} changed, most of all {listed(phrases)}."
     if max(effects.values()) > _SUSPECT_SHARE * arm.size:
@@ -168,7 +170,7 @@ def _as_error_of_joint(frame: Array, axis: Array, origin: Array, arm: NominalArm
         name = "angle" if joint.slides else "zero"
         errors.append(f"{name} is off by {degrees_text(angle)}")
     if abs(distance) > _NEGLIGIBLE_OFFSET * arm.size:
-        errors.append(f"offset along its axis is off by {millimetres(distance)}")
+        errors.append(f"offset along its axis is off by {millimetres_text(distance)}")
     if not errors:
         return ""
     return f"{joint_title(arm, joint.name)}'s {' and its '.join(errors)}. This was not changed."
@@ -192,7 +194,7 @@ def _marker_lines(findings: Findings) -> Iterator[str]:
     arm, tip_T_marker = findings.model.arm, findings.model.tip_T_marker(findings.estimate)
     has_orientation = findings.measurements.kind == "poses"
     place = pose_text(tip_T_marker) if has_orientation else position_text(tip_T_marker[:3, 3])
-    yield f"On {arm.robot.tip}, the marker is at {place}, give or take {millimetres(findings.marker_uncertainty)}."
+    yield f"On {arm.robot.tip}, the marker is at {place}, give or take {millimetres_text(findings.marker_uncertainty)}."
     if not has_orientation:
         return
     if error := _as_error_of_joint(tip_T_marker, arm.last_axis_in_tip, arm.last_origin_in_tip, arm, arm.joints[-1]):

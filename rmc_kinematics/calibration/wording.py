@@ -18,7 +18,7 @@ def _three_digits(value: float) -> str:
     return np.format_float_positional(value, precision=3, fractional=False, trim="-")
 
 
-def millimetres(metres: float) -> str:
+def millimetres_text(metres: float) -> str:
     """Return a length such as "0.0617 mm"."""
     if abs(metres) < 1e-6:
         return "under 0.001 mm"

@@ -91,7 +91,7 @@ def option_texts(arguments: argparse.Namespace) -> dict[str, str]:
 
 def robot_options(arguments: argparse.Namespace) -> Options:
     """Return the loading options. Errors that suggest one will spell it as a flag."""
-    return Options.among(option_texts(arguments), in_command)
+    return Options.from_settings(option_texts(arguments), in_command)
 
 
 def load_source(arguments: argparse.Namespace) -> Source:

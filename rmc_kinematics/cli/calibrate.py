@@ -110,7 +110,7 @@ def _as_json(
 
 def _run(arguments: argparse.Namespace) -> None:
     require_extra("scipy", "calibrate", "rmc calibrate")
-    from ..calibration.calibrating import calibrate_to
+    from ..calibration.calibrating import calibrate_measurements
     from ..formats.measurements.reader import read_measurements
 
     source, paths = load_source(arguments), [as_path(name) for name in arguments.files]
@@ -126,7 +126,7 @@ def _run(arguments: argparse.Namespace) -> None:
     measurements, file_notes = read_measurements(paths, source.robot, _sample_options(arguments))
     progress = _Progress()
     try:
-        result = calibrate_to(source.robot, measurements, arguments.fit, file_notes, progress.show)
+        result = calibrate_measurements(source.robot, measurements, arguments.fit, file_notes, progress.show)
     except KinematicsError as error:
         raise KinematicsError("\n".join([str(error), *file_notes])) from None
     finally:

@@ -126,7 +126,7 @@ class Options:
         object.__setattr__(self, "columns", _words(self.columns, "columns", "theta d a alpha"))
 
     @classmethod
-    def among(cls, settings: Mapping[str, Any], spell: Spelling) -> "Options":
+    def from_settings(cls, settings: Mapping[str, Any], spell: Spelling) -> "Options":
         """Pick the options out of a node's parameters or a command's arguments, which also hold other things."""
         return cls(**{name: settings[name] for name in OPTIONS}, spell=spell)
 

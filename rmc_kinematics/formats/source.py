@@ -32,7 +32,7 @@ class LimitError(KinematicsError):
 
 
 @contextmanager
-def at(line: int, part: str = "") -> Iterator[None]:
+def errors_at_line(line: int, part: str = "") -> Iterator[None]:
     """Add a line number to any error that is raised in a `with` block, unless the error has one already."""
     try:
         yield

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ..errors import KinematicsError, listed, quoted, unknown
-from .notation.arithmetic import Quantity, reading, value_of
+from .notation.arithmetic import Quantity, quoting_errors, value_of
 from .notation.expression import MAX_DEPTH, Expression, parse
 from .notation.units import ANGLE_UNITS, LENGTH_UNITS, SCALE
 from .remarks import Origin, Question
@@ -89,7 +89,7 @@ def _choose(candidates: Sequence[_Candidate]) -> _Resolution:
 
 def _definitions_in_option(values: Mapping[str, str]) -> Iterator[Definition]:
     for name, text in values.items():
-        with reading(f"{name}={text}"):
+        with quoting_errors(f"{name}={text}"):
             symbol = parse(name)
             if not symbol.is_name:
                 raise KinematicsError(f"{quoted(name)} is not the name of a symbol")
@@ -169,7 +169,7 @@ class Symbols:
         candidates = []
         for name, expression, line, unit in definitions:
             try:
-                with reading(f"the value of {name}"):
+                with quoting_errors(f"the value of {name}"):
                     value = value_of(expression, self.value, is_partial=True)
             except NoValue:
                 # An equation with unknowns in it, as from a section on inverse kinematics, defines nothing.

@@ -106,7 +106,7 @@ def check(settings: Settings) -> None:
     prefix = settings["frame_prefix"]
     if not prefix.isprintable():
         raise KinematicsError(f"frame_prefix must be printable text, not {quoted(prefix)}")
-    Options.among(settings, in_ros)
+    Options.from_settings(settings, in_ros)
 
 
 def check_against_robot(settings: Settings, robot: Robot) -> None:

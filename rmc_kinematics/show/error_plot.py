@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..calibration.result import Calibration, sample_errors_of
-from ..calibration.wording import millimetres
+from ..calibration.wording import millimetres_text
 from ..compute.arrays import Array
 
 _BEFORE, _AFTER, _OUTLIER = "#d9730d", "#1f5fd6", "#d62728"
@@ -30,7 +30,7 @@ def error_figure(calibration: Calibration) -> Figure:
     size = 5.0 if len(after) < _MANY_SAMPLES else 1.5
     for name, values, colour, marker in (("before", before, _BEFORE, "s"), ("after", after, _AFTER, "o")):
         mean_in_metres = 0.001 * values.mean()
-        label = f"{name}: mean {millimetres(mean_in_metres)}"
+        label = f"{name}: mean {millimetres_text(mean_in_metres)}"
         left.plot(errors.indices + 1, values, marker, color=colour, markersize=size, alpha=0.8, label=label)
         percent_within = 100.0 * np.arange(1, len(values) + 1) / len(values)
         right.step(percent_within, np.sort(values), color=colour)

@@ -7,10 +7,10 @@ unit of the table. `units.py` finds the units, and `si_values.py` adds the amoun
 from dataclasses import dataclass
 
 from ..errors import quoted
-from ..formats.notation.arithmetic import Quantity, no_symbols, reading, value_of
-from ..formats.notation.expression import Expression, total
+from ..formats.notation.arithmetic import Quantity, no_symbols, quoting_errors, value_of
+from ..formats.notation.expression import Expression, sum_of
 from ..formats.notation.units import ANGLE_UNITS, LENGTH_UNITS
-from ..formats.source import at
+from ..formats.source import errors_at_line
 from ..formats.symbols import NoValue, Symbols
 from .rows import ParsedCell
 
@@ -60,8 +60,8 @@ def amounts_in(cell: ParsedCell, setting: str, symbols: Symbols) -> list[Amount]
     """Return the amounts of a cell that holds a LENGTH or an ANGLE. The first is the sum of its plain numbers."""
     constant_terms = [term for term in cell.terms if not any(term.names())]
     symbolic_terms = [term for term in cell.terms if any(term.names())]
-    with at(cell.line, cell.column.label), reading(cell.text):
-        constant = value_of(total(constant_terms), no_symbols) if constant_terms else Quantity(0.0)
+    with errors_at_line(cell.line, cell.column.label), quoting_errors(cell.text):
+        constant = value_of(sum_of(constant_terms), no_symbols) if constant_terms else Quantity(0.0)
         amounts = [Amount(cell, setting, constant)]
         amounts += [Amount(cell, setting, _value_if_known(term, symbols), term) for term in symbolic_terms]
     for amount in amounts:

@@ -16,7 +16,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 from ..errors import KinematicsError, quoted
-from ..formats.notation.arithmetic import Quantity, no_symbols, reading, value_of
+from ..formats.notation.arithmetic import Quantity, no_symbols, quoting_errors, value_of
 from ..formats.notation.decimals import DecimalMarks
 from ..formats.notation.expression import FUNCTIONS, MAX_LENGTH, Expression, parse
 from ..formats.notation.units import ANGLE_UNITS, LENGTH_UNITS, UNIT_WORDS
@@ -155,7 +155,7 @@ def read_content(cell: str, marks: DecimalMarks, is_length: bool) -> CellContent
         return CellContent()
     if _NUMBER_IN_BRACKETS.fullmatch(text):
         raise KinematicsError(f"{quoted(cell)} may be a spreadsheet's negative number; write it with its sign")
-    with reading(cell):
+    with quoting_errors(cell):
         if len(text) > MAX_LENGTH:
             return CellContent(parse(text))  # `parse` refuses it for its length, before any pattern is tried on it
         return _parse(text, marks, is_length)

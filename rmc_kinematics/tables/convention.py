@@ -11,10 +11,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..errors import KinematicsError
-from ..formats.notation.arithmetic import no_symbols, reading, value_of
+from ..formats.notation.arithmetic import no_symbols, quoting_errors, value_of
 from ..formats.options import Options
 from ..formats.remarks import Doubt, Origin, Remark, ask_setting
-from ..formats.source import at
+from ..formats.source import errors_at_line
 from .columns import ColumnLayout
 from .document import Statement
 from .kinds import JointRow
@@ -108,7 +108,7 @@ def is_staggered(rows: list[ParsedRow], layout: ColumnLayout) -> bool:
 def _refuse_offset_in_row_zero(row: ParsedRow) -> None:
     """Refuse a value in the column `offset`, which would be lost with row 0. Its cell has joined those of theta."""
     for cell in row.cells["theta"]:
-        with at(cell.line, cell.column.label), reading(cell.text):
+        with errors_at_line(cell.line, cell.column.label), quoting_errors(cell.text):
             if any(cell.names()) or any(value_of(term, no_symbols).number != 0.0 for term in cell.terms):
                 raise KinematicsError("row 0 has no joint, so it cannot have an offset")
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..errors import quoted
 from ..formats.notation.arithmetic import read_infinity
 from ..formats.notation.decimals import DecimalMarks
-from ..formats.source import at
+from ..formats.source import errors_at_line
 from .columns import ColumnLayout
 from .headings import Column
 from .kinds import JointRow
@@ -28,7 +28,7 @@ def _limit_texts(row: ParsedRow, layout: ColumnLayout) -> list[tuple[str, Column
     """Return the text and the column of the lower and of the upper limit. A range wins over two separate columns."""
     if found := _range_in(row, layout):
         text, column = found
-        with at(row.line.number, column.label):
+        with errors_at_line(row.line.number, column.label):
             return [(end, column) for end in split_range(text)]
     return [(row.clean_text(role), layout.by_role.get(role)) for role in ("lower", "upper")]
 

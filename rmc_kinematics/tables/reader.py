@@ -5,7 +5,7 @@ from dataclasses import replace
 from ..errors import KinematicsError
 from ..formats.options import SETTINGS, Options
 from ..formats.remarks import Doubt, OpenQuestions, Origin, Question, Remark, ask_setting, doubt_messages, raise_if_open
-from ..formats.source import LimitError, Source, SourceError, at, source_from_table
+from ..formats.source import LimitError, Source, SourceError, errors_at_line, source_from_table
 from ..formats.symbols import Symbols
 from ..robot.dh import Table
 from .amounts import ANGLE, LENGTH, UNITS_OF_SETTING
@@ -54,7 +54,7 @@ def _read_table(
     # Without the roles of the columns no cell can be read, so a question about them is raised at once.
     statements = read_statements(table, document)
     stated_convention = statements.settings.get("convention")
-    with at(header_line):
+    with errors_at_line(header_line):
         layout = read_columns(table, stated_convention, options.columns)
     if layout.question:
         raise_if_open([layout.question, *_ask_for_unstated_settings(layout, statements, options)], options)

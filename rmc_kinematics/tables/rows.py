@@ -13,7 +13,7 @@ from ..errors import KinematicsError, quoted
 from ..formats.notation.decimals import DecimalMarks
 from ..formats.notation.expression import Expression
 from ..formats.remarks import Doubt
-from ..formats.source import SourceError, at
+from ..formats.source import SourceError, errors_at_line
 from ..formats.splitting import CellRow
 from .cell_content import CellContent, read_content
 from .cells import clean_cell, is_not_available
@@ -101,7 +101,7 @@ class ParsedRows(NamedTuple):
 
 def read_cell(line: int, column: Column, text: str, marks: DecimalMarks, is_length: bool) -> ParsedCell:
     """Parse one cell. An error names its line and its column."""
-    with at(line, column.label):
+    with errors_at_line(line, column.label):
         if text == NO_STORED_VALUE:
             raise KinematicsError("its formula has no stored value; open the file in a spreadsheet and save it")
         content = read_content(text, marks, is_length)

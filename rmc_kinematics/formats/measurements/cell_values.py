@@ -14,11 +14,11 @@ from ...calibration.units import ANGLE_UNIT_NAMES, LENGTH_UNIT_NAMES
 from ...compute.arrays import Array
 from ...errors import KinematicsError, listed, quoted
 from ...robot.tree import MAX_VALUE
-from ..notation.arithmetic import no_symbols, reading, value_of
+from ..notation.arithmetic import no_symbols, quoting_errors, value_of
 from ..notation.decimals import DecimalMarks
 from ..notation.markup import plain
 from ..notation.units import SCALE
-from ..source import SourceError, at
+from ..source import SourceError, errors_at_line
 from ..splitting import read_name
 from .headings import Heading
 from .sheet import LINES_TO_JUDGE_BY, SampleSheet, is_missing
@@ -41,7 +41,7 @@ def _read_cell(text: str, marks: DecimalMarks) -> tuple[float, str | None]:
     """Return a cell's number, which is NaN if it is missing, and its unit if it has one. `pi/2` is in radians."""
     if is_missing(text):
         return math.nan, None
-    with reading(text):
+    with quoting_errors(text):
         if _BRACKETED_NUMBER.fullmatch(text):
             raise KinematicsError(
                 "a spreadsheet may mean a negative number by brackets; write a minus sign, or no brackets"
@@ -84,8 +84,8 @@ def _read_cells(
             try:
                 number, unit = _read_cell(row.cell(column), marks)
             except KinematicsError:
-                # `at` adds the place to the error. For speed, it is entered only when there is one.
-                with at(row.number, f"column {quoted(headings[column].text)}"):
+                # `errors_at_line` adds the place to the error. For speed, it is entered only when there is one.
+                with errors_at_line(row.number, f"column {quoted(headings[column].text)}"):
                     raise
             row_numbers[index] = number
             # A bare 0 is the same in every unit, and NaN fails this comparison too. Neither counts as having no unit.

@@ -165,7 +165,7 @@ def _evaluate(expression: Expression, lookup: Lookup) -> Quantity:
 
 
 def value_of(expression: Expression, lookup: Lookup, is_partial: bool = False) -> Quantity:
-    """Evaluate an expression. Call this inside `reading`, which turns Python's arithmetic errors into messages.
+    """Evaluate an expression. Call this inside `quoting_errors`, which turns Python's arithmetic errors into messages.
 
     The result is a length, an angle or a bare number. Only one that `is_partial`, and so will take part in further
     arithmetic, may be in a power of a unit, such as mm^2.
@@ -179,7 +179,7 @@ def value_of(expression: Expression, lookup: Lookup, is_partial: bool = False) -
 
 
 @contextmanager
-def reading(shown: str) -> Iterator[None]:
+def quoting_errors(shown: str) -> Iterator[None]:
     """Turn whatever goes wrong in parsing and evaluating into a message that quotes the text."""
     try:
         yield
@@ -211,7 +211,7 @@ def number_in(value: Quantity, unit: str | None, shown: str) -> float:
 
 def read_number(text: str, unit: str | None = None) -> float:
     """Read a constant, with no symbols, that is meant to be in `unit`."""
-    with reading(text):
+    with quoting_errors(text):
         value = value_of(parse(text), no_symbols)
     return number_in(value, unit, text)
 

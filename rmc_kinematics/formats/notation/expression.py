@@ -93,7 +93,7 @@ def _negated(term: Expression) -> Expression:
     return term.parts[0] if term.kind == "-" else Expression("-", parts=(term,))
 
 
-def total(terms: list[Expression]) -> Expression:
+def sum_of(terms: list[Expression]) -> Expression:
     """Return the sum of `terms` as one expression."""
     return terms[0] if len(terms) == 1 else Expression("+", parts=tuple(terms))
 
@@ -162,7 +162,7 @@ class _ArithmeticParser:
         while sign := self.take("+", "-"):
             term = self.product()
             terms.append(term if sign == "+" else Expression("-", parts=(term,)))
-        return total(terms)
+        return sum_of(terms)
 
     def product(self) -> Expression:
         left = self.signed()

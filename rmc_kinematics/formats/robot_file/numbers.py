@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from ...errors import KinematicsError, quoted
-from ..notation.arithmetic import Quantity, no_symbols, number_in, read_infinity, reading, value_of
-from ..notation.expression import Expression, parse, total
+from ..notation.arithmetic import Quantity, no_symbols, number_in, quoting_errors, read_infinity, value_of
+from ..notation.expression import Expression, parse, sum_of
 from ..notation.units import ANGLE_UNITS, LENGTH_UNITS, to_si
-from ..source import SourceError, Symbolic, at
+from ..source import SourceError, Symbolic, errors_at_line
 from ..symbols import PLACEHOLDER, Definition, NoValue, Symbols
 from .nodes import Node
 
@@ -40,7 +40,7 @@ def definitions_in(values: Node) -> Iterator[Definition]:
         raise SourceError(values.line, "`values` must be a mapping, such as {L1: 200, d4: 280}")
     for key, value in values.pairs():
         name, text = key.text("a key of `values`"), value.text(f"the value of {key.scalar}")
-        with at(key.line, "`values`"), reading(f"{name}: {text}"):
+        with errors_at_line(key.line, "`values`"), quoting_errors(f"{name}: {text}"):
             symbol, expression = parse(name), parse(text)
             if not symbol.is_name:
                 raise KinematicsError(f"{name} is not the name of a symbol")
@@ -84,8 +84,8 @@ class NumberReader:
         text = node.text(f"`{key}`")
         if key in _KEYS_THAT_MAY_BE_INFINITE and (infinity := read_infinity(text)):
             return infinity
-        with at(node.line, f"`{key}`"):
-            with reading(text):
+        with errors_at_line(node.line, f"`{key}`"):
+            with quoting_errors(text):
                 terms = parse(text).terms()
             # The formulas show a symbol as such, unless the user's option gives it a value.
             open_terms = [term for term in terms if not all(map(self._symbols.is_given, term.names()))]
@@ -107,14 +107,14 @@ class NumberReader:
     def _sum(self, terms: list[Expression], unit: str | None, text: str) -> float:
         """Add terms up in metres or radians. `text` is for errors."""
         constant_terms = [term for term in terms if not any(term.names())]
-        with reading(text):
-            constant = value_of(total(constant_terms), no_symbols) if constant_terms else Quantity()
+        with quoting_errors(text):
+            constant = value_of(sum_of(constant_terms), no_symbols) if constant_terms else Quantity()
         result = _constant_in_si(constant, unit, text)
         for term in terms:
             if term in constant_terms:
                 continue
             try:
-                with reading(text):
+                with quoting_errors(text):
                     value = value_of(term, self._symbols.value)
             except NoValue:
                 result += PLACEHOLDER

@@ -11,7 +11,7 @@ from ...spatial.poses import make_pose
 from ..notation.units import SCALE, read_choice
 from ..options import SETTINGS, Options
 from ..remarks import Origin, Remark, ask_setting, raise_if_open
-from ..source import Source, SourceError, at, source_from_table
+from ..source import Source, SourceError, errors_at_line, source_from_table
 from ..symbols import Symbols
 from .nodes import Node
 from .numbers import DH_KEYS, NumberReader, definitions_in, key_name, symbols_in
@@ -52,13 +52,13 @@ def _name(fields: Fields, key: str, default: str = "") -> str:
     if key not in fields:
         return default
     name = fields[key].text(f"`{key}`")
-    with at(fields[key].line):
+    with errors_at_line(fields[key].line):
         check_name(name, "given")
     return name
 
 
 def _choice(node: Node, setting: str) -> str:
-    with at(node.line):
+    with errors_at_line(node.line):
         return read_choice(setting, node.text(f"`{setting}`"))
 
 
@@ -183,7 +183,7 @@ def _settings(fields: Fields, options: Options) -> tuple[dict[str, str], list[Re
     for setting in SETTINGS:
         if node := fields.get(setting):
             settings[setting] = _choice(node, setting)
-            with at(node.line):
+            with errors_at_line(node.line):
                 options.confirm(setting, settings[setting])
             remarks.append(Origin(setting, settings[setting], f"line {node.line}"))
         elif given := getattr(options, setting):

@@ -12,7 +12,7 @@ from ...compute.arrays import Array
 from ...errors import KinematicsError, listed, quoted, unknown
 from ...robot.joint import IDENTITY, KINDS, Joint, Mimic
 from ...spatial.poses import make_pose
-from ..source import SourceError, at
+from ..source import SourceError, errors_at_line
 from .elements import Element
 from .numbers import MAX_TEXT_LENGTH, NO_LIMIT, parse_numbers, read_numbers
 
@@ -213,7 +213,7 @@ def read_tree(robot: Element, warnings: list[str]) -> UrdfTree:
     allows_quaternions = _allows_quaternions(robot)
     joints, lines, floating_links = [], [], []
     for element in robot.all("joint"):
-        with at(element.line):
+        with errors_at_line(element.line):
             joint = _joint(element, link_lines, allows_quaternions, warnings)
         if joint.kind == "floating":
             floating_links.append(joint.child)

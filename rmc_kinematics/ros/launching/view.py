@@ -62,7 +62,7 @@ class _ViewSetup:
         self._sections = sections
         self.settings = node_settings(invocation, sections)
         self.followed_topic = str(self.settings.get("description_topic", ""))
-        self.options = Options.among({**dict.fromkeys(OPTIONS, ""), **self.settings}, in_ros)
+        self.options = Options.from_settings({**dict.fromkeys(OPTIONS, ""), **self.settings}, in_ros)
         self._has_rviz = invocation.flag("rviz", default=True)
         self._prefix = str(self.settings.get("frame_prefix", ""))
         default_motion = "none" if self.followed_topic else "demo"

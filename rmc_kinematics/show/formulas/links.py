@@ -16,7 +16,7 @@ import sympy
 
 from ...compute.arrays import Array
 from ...errors import KinematicsError, listed, unknown
-from ...formats.notation.arithmetic import reading
+from ...formats.notation.arithmetic import quoting_errors
 from ...formats.source import Source
 from ...formats.symbols import key_of
 from ...robot.dh import Table
@@ -141,7 +141,7 @@ class SymbolicRobot:
         cell = self._source.symbolic.get((index, name))
         if cell is None:
             return as_number(getattr(table.rows[index], name))
-        with reading(f"{name} of row {index + 1}"):
+        with quoting_errors(f"{name} of row {index + 1}"):
             self._check_symbols([symbol for term in cell.terms for symbol in term.names()])
             # `terms` are the summands that hold symbols, and `constant` is the sum of the others.
             terms = [as_formula(term, cell.is_in_si, table.angle_unit == "rad") for term in cell.terms]

@@ -6,7 +6,7 @@ All patterns read text that is in English and in lower case, with Greek letters 
 import re
 
 from ...errors import KinematicsError
-from ...formats.notation.arithmetic import no_symbols, reading, value_of
+from ...formats.notation.arithmetic import no_symbols, quoting_errors, value_of
 from ...formats.notation.expression import parse
 from .leftovers import LeftoverSentence
 from .parsed_robot import ParsedRobot
@@ -44,7 +44,7 @@ def magnitude_of(amount: str) -> float:
     if "pi" in text:
         text = re.sub("[()]", "", text)  # the pattern does not balance brackets
     try:
-        with reading(text):
+        with quoting_errors(text):
             return abs(value_of(parse(text), no_symbols).number)
     except KinematicsError:
         return 0.0

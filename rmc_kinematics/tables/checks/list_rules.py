@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import Literal
 
 from ...errors import KinematicsError, quoted
-from ...formats.notation.arithmetic import no_symbols, reading, value_of
+from ...formats.notation.arithmetic import no_symbols, quoting_errors, value_of
 from ...formats.notation.expression import MAX_LENGTH, parse
 from ...formats.notation.units import WORDS
 from ...formats.options import type_letters
@@ -89,7 +89,7 @@ class LeftoverList:
     def numbers(self) -> list[float] | None:
         """Return the entries as numbers, or None if any is something else. An empty entry is 0."""
         try:
-            with reading(self.name):
+            with quoting_errors(self.name):
                 return [value_of(parse(entry or "0"), no_symbols).number for entry in self.entries]
         except KinematicsError:
             return None

@@ -10,7 +10,7 @@ from ...errors import KinematicsError, listed, quoted
 from ...formats.notation.arithmetic import read_number
 from ...formats.options import Options, type_letters
 from ...formats.remarks import Doubt, Question, Remark
-from ...formats.source import SourceError, at
+from ...formats.source import SourceError, errors_at_line
 from ...formats.symbols import Symbols
 from ..columns import ColumnLayout
 from ..rows import ParsedCell, ParsedRow
@@ -135,7 +135,7 @@ def _direction(clues: RowClues, variable: VariableCandidate | None, layout: Colu
     text = clues.row.clean_text("direction")
     if not text:
         return sign
-    with at(clues.line, layout.by_role["direction"].label):
+    with errors_at_line(clues.line, layout.by_role["direction"].label):
         direction = 1.0 if text == "+" else read_number(text)
         if abs(direction) != 1.0 or sign < 0.0:
             raise KinematicsError("a direction must be 1 or -1, and cannot stand beside a negated variable")
