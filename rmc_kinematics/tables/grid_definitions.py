@@ -3,7 +3,8 @@
     | Symbol | Length [mm] |        | L1 [mm] | L2 [mm] |
     | L1     | 50          |        | 50      | 150     |
 
-A unit may stand in a heading, beside the symbol, or in the cell after the number.
+A unit may stand in a heading or below it, beside the symbol, or in a cell next to the number. A number in a unit that
+is not supported defines nothing, so the user is asked for the symbol.
 """
 
 import re
@@ -17,7 +18,7 @@ from ..formats.symbols import Definition, key_of
 from .cells import clean_cell, is_number, parse_symbol
 from .document import MAX_COLUMNS, Grid, Text
 from .headings import dh_roles, read_heading
-from .sentence_definitions import definitions_in_line, unit_named_in, value_at_start
+from .sentence_definitions import definitions_in_line, is_unsupported_unit, unit_named_in, value_at_start
 from .transforms import is_transform
 from .translation import to_english
 from .vocabulary import UNSUPPORTED_UNITS
@@ -28,6 +29,9 @@ _WITH_REMARK = re.compile(
 )
 _LONGEST_SYMBOL_CELL = 60
 _LONGEST_UNIT_CELL = 20
+# A heading with one of these words is of a link's dynamics, unless it also has one of the next.
+_DYNAMICS = {"mass", "masses", "weight", "kg", "inertia", "torque"}
+_KINEMATICS = {"length", "distance", "angle"}
 
 
 class _NumberCell(NamedTuple):
@@ -38,6 +42,12 @@ class _NumberCell(NamedTuple):
     unit: str | None
 
 
+def _unit_in_cell(cell: str) -> str | None:
+    """Return the unit of a cell such as `mm` or `[ft]`, even if it is not supported. Return None for any other cell."""
+    word = to_english(cell[:_LONGEST_UNIT_CELL]).strip("[]()")
+    return word if is_unsupported_unit(word) else UNIT_WORDS.get(word)
+
+
 def _symbol_and_unit(cell: str) -> tuple[str, str | None]:
     """Return the symbol, or "", and the unit, or None, of a cell such as `L1`, `L1 [mm]` or `Upper arm (L1)`."""
     text = clean_cell(cell) if len(cell) < _LONGEST_SYMBOL_CELL else ""
@@ -45,9 +55,23 @@ def _symbol_and_unit(cell: str) -> tuple[str, str | None]:
     if not match:
         return parse_symbol(text), None
     remark = match["in_brackets"] or match["after_slash"]
-    if unit := unit_named_in(remark):
+    if unit := unit_named_in(remark) or _unit_in_cell(remark):
         return parse_symbol(match["main"]), unit
     return parse_symbol(match["main"]) or parse_symbol(remark), None
+
+
+def _unit_below_heading(grid: Grid, column: int) -> str | None:
+    """Return a column's unit from the second row, if that is a row of units and has no numbers."""
+    if len(grid.rows) < 2 or any(map(is_number, grid.rows[1].filled[:MAX_COLUMNS])):
+        return None
+    return _unit_in_cell(grid.rows[1].cell(column))
+
+
+def _cannot_head_a_value(heading: str) -> bool:
+    """Return whether a column is of masses or the like, or is in a unit that is not supported."""
+    words = read_heading(heading).words
+    is_of_dynamics = bool(words & _DYNAMICS) and not words & _KINEMATICS
+    return is_of_dynamics or bool(words & UNSUPPORTED_UNITS)
 
 
 def _columns_of_numbers(row: CellRow, symbol_column: int) -> Iterator[int]:
@@ -60,19 +84,26 @@ def _columns_of_numbers(row: CellRow, symbol_column: int) -> Iterator[int]:
             yield column
         elif has_number:
             symbol, _ = _symbol_and_unit(cell)
-            if symbol and to_english(cell) not in UNIT_WORDS:
+            if symbol and not _unit_in_cell(cell):
                 return
 
 
 def _numbers_beside(grid: Grid, row: CellRow, symbol_column: int, symbol_unit: str | None) -> Iterator[_NumberCell]:
-    """Yield the numbers to the right of a symbol. A unit comes from the next cell, the symbol, or the heading."""
+    """Yield the numbers to the right of a symbol. A unit comes from the row, the symbol, or the heading."""
     header = grid.rows[0]
-    for column in _columns_of_numbers(row, symbol_column):
+    columns = list(_columns_of_numbers(row, symbol_column))
+    if not columns:
+        return
+    # In `L1 | mm | 50`, the unit comes before its number.
+    units_before_numbers = list(filter(None, map(_unit_in_cell, row.cells[symbol_column + 1 : columns[0]])))
+    for column in columns:
         heading = "" if row is header else header.cell(column)
-        if UNSUPPORTED_UNITS & read_heading(heading).words:
+        if _cannot_head_a_value(heading):
             continue
-        next_cell = to_english(row.cell(column + 1)[:_LONGEST_UNIT_CELL]).strip("[]()")
-        unit = UNIT_WORDS.get(next_cell) or symbol_unit or unit_named_in(heading)
+        unit_in_row = _unit_in_cell(row.cell(column + 1))
+        if units_before_numbers:
+            unit_in_row = _unit_in_cell(row.cell(column - 1)) or units_before_numbers[-1]
+        unit = unit_in_row or symbol_unit or unit_named_in(heading) or _unit_below_heading(grid, column)
         yield _NumberCell(row.number, row.cells[column], unit)
 
 
@@ -81,9 +112,10 @@ def _numbers_below(grid: Grid, symbol_column: int, symbol_unit: str | None) -> I
     header, *body = grid.rows
     if any(map(is_number, header.filled[:MAX_COLUMNS])):
         return
+    unit = symbol_unit or _unit_below_heading(grid, symbol_column)
     for row in body:
         if is_number(row.cell(symbol_column)):
-            yield _NumberCell(row.number, row.cell(symbol_column), symbol_unit)
+            yield _NumberCell(row.number, row.cell(symbol_column), unit)
 
 
 def definitions_in_grid(grid: Grid, wanted: set[str], marks: DecimalMarks) -> Iterator[Definition]:
@@ -105,5 +137,6 @@ def definitions_in_grid(grid: Grid, wanted: set[str], marks: DecimalMarks) -> It
             if row is grid.rows[0]:
                 numbers += _numbers_below(grid, column, unit)
             for number in numbers:
-                if value := value_at_start(clean_cell(number.text), marks):
+                value = value_at_start(clean_cell(number.text), marks)
+                if value and number.unit not in UNSUPPORTED_UNITS:
                     yield Definition(name, value, number.line, number.unit)

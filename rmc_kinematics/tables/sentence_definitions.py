@@ -90,6 +90,11 @@ def unit_named_in(text: str) -> str | None:
     return units[0] if len(units) == 1 else None
 
 
+def is_unsupported_unit(remark: str) -> bool:
+    """Return whether a remark on a symbol is a unit such as `ft`. In `L3 (foot)`, it is a part of a leg."""
+    return remark.strip().lower() in UNSUPPORTED_UNITS - {"foot"}
+
+
 def _unit_of(value: Expression) -> str | None:
     """Return the unit at the end of a value such as `-35 mm`."""
     unsigned = value.parts[0] if value.kind == "-" else value
@@ -134,8 +139,9 @@ def _single_assignments(text: str, line: int, marks: DecimalMarks) -> Iterator[D
             value = value_at_start(right_side, marks)
             if not _ITEM_OF_A_SERIES.fullmatch(right_side):
                 unit_of_series = _unit_of(value) if value else None
-        if value is not None:
-            unit = unit_named_in(left_side["remark"] or "") or unit_of_series
+        remark = left_side["remark"] or ""
+        if value is not None and not is_unsupported_unit(remark):
+            unit = unit_named_in(remark) or unit_of_series
             yield Definition(parse_symbol(left_side["name"]), value, line, unit)
 
 

@@ -36,6 +36,7 @@ def read(write):
         ("a.yaml", f"hip: {ROW}\nknee: {ROW}\nankle: {{d: 0.1}}", "line 3: this entry was not read as a row"),
         ("a.md", MARKDOWN + "|joint|direction|\n|-|-|\n|1|+|\n|2|-|\n|3|+|", "reverse"),
         ("a.md", MARKDOWN + "|joint||direction|\n|-|-|-|\n|1|5|1|\n|2|6|-1|\n|3|7|1|", "reverse"),
+        ("a.md", MARKDOWN + "The current joint offsets are 0, 30 and 0.", "offsets"),
         ("a.md", MARKDOWN + "Here θ2 = 90° - q2.", "reverse"),
         ("a.md", MARKDOWN + "Here θ2 = -q2 + 90°.", "reverse"),
         ("a.md", MARKDOWN + "Here θ2 = -(q2 + 90°).", "reverse"),
@@ -127,3 +128,35 @@ def test_row_zero_of_a_staggered_table_cannot_have_an_offset(read):
     assert [row.a for row in read("a.csv", text.format("0.0"), convention="modified").table.rows] == [0.1, 0.3]
     with pytest.raises(rk.KinematicsError, match=r"line 2, column 'offset'.*row 0 has no joint"):
         read("a.csv", text.format("30"), convention="modified")
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        "|Symbol|Unit|Value|\n|-|-|-|\n|L2|cm|30|",
+        "|Symbol|Unit|Meaning|Value|\n|-|-|-|-|\n|L2|cm|the forearm|30|",
+        "|L2|L4|\n|-|-|\n|cm|cm|\n|30|20|",
+        "|Symbol|Length|\n|-|-|\n||cm|\n|L2|30|",
+        "|Symbol|Length [cm]|\n|-|-|\n|L1|5|\n|**Forearm**||\n|L2|30|",
+        "|Symbol|Length|Mass [kg]|\n|-|-|-|\n|L2|0.3|2.5|",
+        "|Symbol|Length|Part|\n|-|-|-|\n|L2|0.3|foot|",
+    ],
+)
+def test_a_second_table_gives_its_unit_wherever_that_stands(values, write):
+    robot = rk.load_robot(write("a.md", WITH_L2 + values), **SETTINGS)
+    assert robot.dh_table("standard")["a"][1] == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        "|Symbol|Length|Unit|\n|-|-|-|\n|L2|1|ft|",
+        "|Symbol|Value|\n|-|-|\n|L2 (ft)|1|",
+        "|L2|L4|\n|-|-|\n|ft|ft|\n|1|2|",
+        "L2 (ft) = 1",
+        "|Symbol|Mass [kg]|\n|-|-|\n|L2|2.5|",
+    ],
+)
+def test_feet_and_kilograms_do_not_pass_for_metres(values, write):
+    with pytest.raises(rk.KinematicsError, match="no value for 'L2'"):
+        rk.load_robot(write("a.md", WITH_L2 + values), **SETTINGS)

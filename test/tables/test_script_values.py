@@ -81,6 +81,10 @@ def test_a_function_may_fill_a_global_that_only_holds_a_place(tip):
         COLUMNS + "row = M[0]\nrow *= 5",
         COLUMNS + "for i in range(2): M[0][0] += 1",
         COLUMNS + "M[0][n] = 5",
+        TABLE + "np.multiply(dh, 2, dh)",
+        TABLE + "np.radians(dh, dh)",
+        TABLE + "dh.round(1, out=dh)",
+        TABLE + "dh.__setitem__(0, 5)",
     ],
 )
 def test_a_change_through_shared_memory_is_refused(text, tip):
@@ -117,7 +121,20 @@ def test_a_type_that_cannot_hold_the_numbers_is_refused(a, dtype, tip):
         tip(f"dh = np.array([[{a}, 0, 0, 0], [1, 0, 0, 0]], dtype={dtype})")
 
 
-@pytest.mark.parametrize("array", ["np.array([[1, 0, 0, 0], [2, 0, -1, 0]])", "np.zeros((2, 4), dtype=int)"])
+def test_an_import_replaces_an_earlier_value(tip):
+    with refused("line 2:", "the import of `L1`"):
+        tip("L1 = 0.2\nfrom my_robot import L1\ndh = [[L1, 0, 0, 0], [2, 0, 0, 0]]")
+
+
+@pytest.mark.parametrize(
+    "array",
+    [
+        "np.array([[1, 0, 0, 0], [2, 0, -1, 0]])",
+        "np.array([[1, 0, 0, 0], [2, 0, -1, 0]]) * 2",
+        "np.zeros((2, 4), dtype=int)",
+        "deepcopy(np.zeros((2, 4), dtype=int))",
+    ],
+)
 def test_decimals_in_an_array_of_integers_give_a_warning(array, tip):
     with pytest.warns(rk.KinematicsWarning, match="line 2: numpy would cut off"):
         close(tip(f"dh = {array}\ndh[:, 0] = [1.5, 2]")[0], 3.5)

@@ -29,7 +29,8 @@ _NOT_KINEMATICS = re.compile(
     r"\b(?:mass|masses|m|kg|weights?|inertias?|i|com|cog|cm|c[xyz]|i[xyz]{2}|cent\w+|grav\w+"  # mass properties
     r"|friction|damping|stiffness|payload"  # other dynamics
     r"|speeds?|vel\w*|acc\w*|jerk|d+q|qd+|torques?|tau|ftmax|efforts?|forces?"  # rates and forces
-    r"|current|gains?|k[pid]|pid|rates?|time|pwm|pulses?|ids?|pins?|ports?|channels?"  # control and wiring
+    r"|current(?! (?:joint |tool |base )?(?:offset|direction|sign))"  # a motor's, but not "the current offsets"
+    r"|gains?|k[pid]|pid|rates?|time|pwm|pulses?|ids?|pins?|ports?|channels?"  # control and wiring
     r"|names?|colou?rs?|mesh|meshes|stl|radius|radii|size|visual|collision|camera|cam"  # appearance and cameras
     r"|plot|workspace|[xyz] ?lim\w*|tol\w*|errors?|noise"  # plots and tolerances
     r"|notes?|comments?|remarks?|description|mode)\b"

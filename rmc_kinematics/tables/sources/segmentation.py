@@ -119,6 +119,15 @@ def _add_to_other_grid(line: CellRow, state: ScanState, segments: SegmentedLines
     return ScanState(state.delimiter, state.table, grid, after_prose=state.after_prose)
 
 
+def _is_sparse_row_of_other_grid(line: CellRow, state: ScanState) -> bool:
+    """Return whether a line with one filled cell, such as `| | cm |` or `| Wrist | |`, belongs to the grid above it.
+
+    Outside Markdown, text in the first cell is rather a title or a sentence.
+    """
+    follows_grid = state.other_grid is not None and not state.after_gap
+    return follows_grid and (state.delimiter == "|" or not line.cells[0])
+
+
 def _is_worth_keeping(grid: Grid) -> bool:
     """Return whether a grid has several rows, or a number. A single line of words is only a sentence."""
     return len(grid.rows) > 1 or any(map(is_number, grid.rows[0].cells[:_NUMBER_WITHIN]))
@@ -146,7 +155,7 @@ def segment_lines(lines: list[CellRow], delimiter: str) -> SegmentedLines:
             state = _add_text(line, state, segments)
         elif state.table is not None and is_row_of_table(line, state.table.rows[0], state):
             state = _add_row(line, state.table, state.after_prose)
-        elif filled_count > 1:
+        elif filled_count > 1 or _is_sparse_row_of_other_grid(line, state):
             state = _add_to_other_grid(line, state, segments)
         else:
             state = _add_text(line, state, segments)

@@ -155,7 +155,7 @@ class _MatlabInterpreter:
         if name == "global":
             scope.global_names.update(words)
         elif name == "syms":
-            # An undefined name is a symbol, so declaring one only removes its value.
+            # An undefined name is a symbol. If the script has `L1 = 0.2` too, that is taken as the symbol's value.
             for word in words:
                 self._namespace.scope_of(word, scope).variables.pop(word, None)
         elif name in ("clear", "clearvars"):

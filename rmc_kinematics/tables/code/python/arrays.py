@@ -37,6 +37,7 @@ Index = int | slice | None
 ALL = slice(None)
 _CHANGING_METHODS = {"append", "extend", "insert", "pop", "remove", "reverse", "clear", "sort", "fill", "resize", "put"}
 _CHANGING_METHODS |= {"itemset", "row_op", "col_op", "row_swap", "col_swap", "row_del", "col_del"}
+_CHANGING_METHODS |= {"__setitem__", "__delitem__", "__iadd__", "__isub__", "__imul__", "__itruediv__"}
 # The results of these share their elements with the owner.
 _ALIASING_METHODS = ("reshape", "ravel", "view", "transpose", "squeeze", "values", "items", "get")
 # `[0] * n` is followed only up to this length, so that one line cannot use up the limit on work.
@@ -256,6 +257,13 @@ def _repeated_list(left: Value, right: Value) -> Array | None:
     return None
 
 
+def _is_of_integers(value: Value) -> bool:
+    """Return whether a value is an `int`, or a numpy array of integers."""
+    if isinstance(value, Number):
+        return value.is_python_int
+    return isinstance(value, Array) and value.holds_integers
+
+
 def _is_links(value: Value) -> bool:
     return isinstance(value, ToolboxLink | ToolboxRobot) or (isinstance(value, Array) and has_links(value))
 
@@ -287,4 +295,6 @@ def binary_operation(script: Script, sign: str, left: Value, right: Value) -> Va
     has_numpy = any(isinstance(side, Array) and not side.is_list for side in (left, right))
     if sign == "@" or (has_list and not has_numpy):
         return script.unknown("this arithmetic", [left, right])
-    return script.elementwise(lambda one, other: combine(sign, one, other, script.line), left, right)
+    result = script.elementwise(lambda one, other: combine(sign, one, other, script.line), left, right)
+    stays_integer = sign in ("+", "-", "*") and _is_of_integers(left) and _is_of_integers(right)
+    return as_integer_array(result) if stays_integer else result

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ....formats.remarks import Doubt
+from ..changes import invalidate_elements
 from ..joint_variables import joint_by_name
 from ..script import Scope, Script
 from ..toolbox import ROBOT_CLASSES, get_property
@@ -75,6 +76,9 @@ class CallDispatcher:
             return self.instantiate(callee, arguments, named, scope)
 
         self._run_callbacks([*arguments, *named.values()], scope)
+        is_of_the_script = isinstance(callee, BoundMethod) and callee.function
+        if "out" in named and not is_of_the_script:  # numpy's functions and methods write their result to `out`.
+            invalidate_elements(script, named["out"], script.unknown("what is given as `out`"))
         if isinstance(callee, Imported) and callee.name == "__init__" and arguments:
             # `DHRobot.__init__(self, links)` is `super().__init__(links)`.
             callee, arguments = BoundMethod(arguments[0], "__init__"), arguments[1:]

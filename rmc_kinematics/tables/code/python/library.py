@@ -6,6 +6,8 @@ A function is recognised by the last part of its name, so `np.array` and a bare 
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from ....formats.remarks import Doubt
 from ..arithmetic import CONSTANTS, FUNCTIONS, ONE, ZERO, apply_function, number
 from ..changes import doubt_all_variables, invalidate_attribute, invalidate_elements
@@ -164,13 +166,16 @@ def _converted(script: Script, name: str, value: Value, dtype: Value) -> Value:
         return _new_numpy_array(script, value, dtype)
     if name == "deepcopy":
         # `copy_of` would share the links, where `deepcopy` makes new ones.
-        return None if has_links(value) else copy_of(script, value, is_list=value.is_list)
+        if has_links(value):
+            return None
+        copy = copy_of(script, value, is_list=value.is_list)
+        return as_integer_array(copy) if value.holds_integers else copy
     return copy_of(script, value) if name in _COPYING else None
 
 
 def _call_pure_function(script: Script, name: str, arguments: list[Value], named: dict[str, Value]) -> Value:
     """Return the result of a function that has no side effects, or None if the call is not one that is followed."""
-    if name in FUNCTIONS and not named:
+    if name in FUNCTIONS and not named and not _outputs_among(name, arguments):
         return script.elementwise(lambda *items: apply_function(name, list(items), script.line), *arguments)
     if name == "pi" and not arguments:
         return CONSTANTS["pi"]
@@ -182,6 +187,14 @@ def _call_pure_function(script: Script, name: str, arguments: list[Value], named
         if (converted := _converted(script, name, arguments[0], named.get("dtype"))) is not None:
             return converted
     return pose_from_call(name, arguments, named, script.line)
+
+
+def _outputs_among(name: str, arguments: list[Value]) -> list[Value]:
+    """Return the arguments that a library's function writes to, such as the last of `np.multiply(dh, 2, dh)`."""
+    if name in _CHANGING_IN_PLACE:
+        return arguments[:1]
+    function = vars(np).get(name)
+    return arguments[function.nin :] if isinstance(function, np.ufunc) else []
 
 
 def _call_unfollowed(
@@ -205,10 +218,9 @@ def _call_unfollowed(
         doubt_all_variables(script, scope, name)
     elif callee.module not in KNOWN_MODULES:
         call_unknown(script, name, all_arguments, is_result_used)
-    elif "out" in named:
-        invalidate_elements(script, named["out"], script.unknown(f"what `{name}` sets"))
-    elif name in _CHANGING_IN_PLACE and arguments:
-        invalidate_elements(script, arguments[0], script.unknown(f"what `{name}` sets"))
+    else:
+        for output in _outputs_among(name, arguments):
+            invalidate_elements(script, output, script.unknown(f"what `{name}` sets"))
     return script.unknown(f"the result of `{name}`")
 
 

@@ -254,6 +254,9 @@ class _PythonInterpreter:
                     doubt_all_variables(self._script, scope, f"from {module} import *")
             elif module in KNOWN_MODULES or isinstance(statement, ast.Import) or alias.asname:
                 scope.variables[name] = CONSTANTS.get(alias.name) or Imported(module, alias.name)
+            elif name in self._script.definitions:
+                # The import replaces an earlier `L1 = 0.2`, whose value a symbol of this name would still have.
+                bind(self._script, scope, name, self._script.unknown(f"the import of `{name}`"))
             else:
                 # After `from my_robot import L1`, the name is left undefined. So it is a symbol for the user to set.
                 scope.variables.pop(name, None)
