@@ -15,7 +15,7 @@ from .hypotheses import Explanation, Hypothesis
 from .slips import WrongValue, true_joint_values
 
 # A misfit must be this many times smaller to be decisively better. A misfit has at least nine spare equations in a
-# search, and the F-test with 9 and 9 degrees of freedom gives such a ratio a chance of 1.6 in 1,000.
+# search, and the F-test with 9 and 9 degrees of freedom gives such a ratio (F = 3^2) a chance of 1.6 in 1,000.
 DECISIVE_RATIO = 3.0
 # Between explanations that are equally simple, a misfit that is this many times smaller outweighs what is usual.
 _CLEARLY_BETTER_RATIO = 1.3
@@ -31,7 +31,8 @@ _COST_OF_UNEXPLAINED_SAMPLE = 0.75
 # Even an interpretation that is unusual in all three of its parts is likelier than a slip.
 _COST_OF_UNUSUAL_INTERPRETATION = 0.125
 # A reversed first joint with a half turn in the second is the same as a base that is upside down, and so for the last
-# joints and the marker. A frame that is upside down is a sign of such a pair of slips, and costs a little more.
+# joints and the marker. A frame that is upside down is a sign of such a pair of slips, and costs a little more
+# than the two together.
 _COST_OF_UPSIDE_DOWN_FRAME = 2.25
 # These are the cosines of a frame that is upside down to within about 2.5 degrees, and to within about 25.
 _UPSIDE_DOWN_COSINE = -0.999
@@ -44,14 +45,14 @@ class AlternativeExplanation:
 
     A measurement at the configuration `deciding_q` would tell the two apart. It is None if no measurement would.
     `is_as_simple` says that the cost is the same, and `is_more_upright` that fewer frames are upside down.
-    `loses_by_frames` says that it has no more slips than the chosen one, but more frames that are upside down.
+    `lost_for_upside_down_frames` says that it has no more slips than the chosen one, but more such frames.
     """
 
     explanation: Explanation
     deciding_q: Array | None
     is_as_simple: bool
     is_more_upright: bool
-    loses_by_frames: bool
+    lost_for_upside_down_frames: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +74,7 @@ class ExplanationChoice:
 
 
 def _tilt_cosines(explanation: Explanation) -> list[float]:
-    """Return a . R a for the first joint's axis a with R of world_T_base, and for the last with R of tip_T_marker."""
+    """Return the cosines of how far the base's pose tilts the first joint's axis, and the marker's pose the last."""
     arm = explanation.hypothesis.arm
     pairs = (arm.first_axis_in_base, explanation.world_T_base), (arm.last_axis_in_tip, explanation.tip_T_marker)
     return [float(axis @ pose[:3, :3] @ axis) for axis, pose in pairs]
@@ -175,7 +176,7 @@ def _deciding_configuration(chosen: Explanation, other: Explanation, kind: str) 
     return None
 
 
-def _loses_by_frames(other: Explanation, chosen: Explanation) -> bool:
+def _lost_for_upside_down_frames(other: Explanation, chosen: Explanation) -> bool:
     """Return whether the chosen slips may be an artefact of an arm that really hangs, or a tool that is upside down."""
     chosen_slips = chosen.hypothesis.slips
     if not chosen_slips or len(other.hypothesis.slips) > len(chosen_slips):
@@ -206,14 +207,14 @@ def choose(explanations: Sequence[Explanation], kind: str) -> ExplanationChoice:
             continue
         extra_cost = _cost(contender, best_misfit) - chosen_cost
         is_more_upright = upside_down_count(contender) < upside_down_count(chosen)
-        loses_by_frames = _loses_by_frames(contender, chosen)
-        if extra_cost <= _COST_OF_SLIP or is_more_upright or loses_by_frames:
+        lost_for_upside_down_frames = _lost_for_upside_down_frames(contender, chosen)
+        if extra_cost <= _COST_OF_SLIP or is_more_upright or lost_for_upside_down_frames:
             alternative = AlternativeExplanation(
                 contender,
                 deciding_q=_deciding_configuration(chosen, contender, kind),
                 is_as_simple=extra_cost == 0.0,
                 is_more_upright=is_more_upright,
-                loses_by_frames=loses_by_frames,
+                lost_for_upside_down_frames=lost_for_upside_down_frames,
             )
             alternatives.append(alternative)
     return ExplanationChoice(chosen, alternatives, other_interpretations)

@@ -103,7 +103,7 @@ def _describe_configuration(q: Array, arm: NominalArm) -> str:
 def describe_alternative(alternative: AlternativeExplanation, chosen: Explanation) -> str:
     """Return what an alternative claims, and which measurement would decide between it and the chosen explanation."""
     claim = describe_explanation(alternative.explanation, compared_with=chosen)
-    if alternative.loses_by_frames:
+    if alternative.lost_for_upside_down_frames:
         claim += f", if the {' and the '.join(upside_down_frames(alternative.explanation))} may be upside down"
     if alternative.deciding_q is None:
         return f"{claim}. In no posture does it differ by much more than the errors, so such samples cannot decide"

@@ -56,7 +56,7 @@ class ValidatedFit:
 
 
 def _merge_close(points: Array, radius: float) -> Indices:
-    """Return a number (K,) for each of the points (K, m), counted from 0, which points that are close share.
+    """Return a cluster number (K,), counted from 0, for each of the points (K, m). Close points share one.
 
     Each point in turn, unless it is taken already, takes the others that are within `radius` in every coordinate. So
     the points of a slow motion do not all merge into one.

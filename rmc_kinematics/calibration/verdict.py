@@ -99,7 +99,7 @@ def _is_worth_mentioning(alternative: AlternativeExplanation, are_frames_identit
     if alternative.is_as_simple or alternative.is_more_upright:
         return True
     # Only the user knows whether a frame is upside down, unless the chosen slips make both frames vanish altogether.
-    if alternative.loses_by_frames and not are_frames_identity:
+    if alternative.lost_for_upside_down_frames and not are_frames_identity:
         return True
     # One more slip of estimated size fits any samples a little better, so that is no news.
     is_different_arm = alternative.deciding_q is not None
@@ -201,7 +201,7 @@ def _marker_lines(findings: Findings) -> Iterator[str]:
         yield f"If the marker should be {arm.robot.tip} itself, then {error}"
 
 
-def _redundancy_lines(findings: Findings) -> Iterator[str]:
+def _unchanged_ends_lines(findings: Findings) -> Iterator[str]:
     """Say why the two ends of the arm were not changed, if the rest was."""
     arm = findings.model.arm
     if findings.fits.level != "frames":
@@ -230,7 +230,7 @@ def message(findings: Findings, notes: Sequence[str]) -> str:
         *_largest_change_lines(findings),
         *_world_lines(findings),
         *_marker_lines(findings),
-        *_redundancy_lines(findings),
+        *_unchanged_ends_lines(findings),
         *undetermined_lines(findings.model, findings.fits, q),
         *coverage_lines(findings.model.arm, q),
     ]

@@ -105,7 +105,7 @@ class Symbols:
     """
 
     def __init__(self, used: Iterable[str], definitions: Iterable[Definition], values: Mapping[str, str]) -> None:
-        # Every dictionary here is indexed by `_key`.
+        # Except for `_by_lower_case`, every dictionary here is indexed by `_key`.
         self._used = {key_of(name): name for name in used}
         self._by_lower_case = {key.lower(): key for key in self._used}
         self._in_file: dict[str, list[Definition]] = {}

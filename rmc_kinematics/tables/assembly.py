@@ -3,7 +3,7 @@
 from ..formats.splitting import read_name
 from ..robot.dh import Row, Table, Tool
 from .kinds import JointRow
-from .kinds.variables import number_in
+from .kinds.variables import subscript_of
 from .si_values import SIValues
 
 
@@ -12,7 +12,7 @@ def _default_joint_names(joints: list[JointRow]) -> list[str]:
 
     If not every joint has a variable with a number of its own, the joints are counted from 1.
     """
-    numbers = [number_in(joint.variable) for joint in joints if joint.kind != "fixed"]
+    numbers = [subscript_of(joint.variable) for joint in joints if joint.kind != "fixed"]
     if None in numbers or len(set(numbers)) < len(numbers):
         numbers = list(range(1, len(numbers) + 1))
     joint_numbers = iter(numbers)

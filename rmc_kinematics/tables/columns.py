@@ -74,7 +74,7 @@ def _find_headings(table: CandidateTable, columns_given: bool) -> tuple[list[str
         all_text = (*table.near_text, *table.far_text)
         just_above = [line for line in all_text if 0 <= header.number - line.number <= _COMMENT_WITHIN]
         for line in sorted(just_above, reverse=True):
-            headings = _headings_in_comment(line.words)
+            headings = _headings_in_comment(line.content)
             if len(headings) == width and is_header(headings):
                 return headings, (Doubt(line.number, "the columns were taken from this comment", "columns"),)
     return [""] * width, ()

@@ -30,27 +30,27 @@ LATEX_DELIMITER = "&"
 
 
 class Text(NamedTuple):
-    """A line of text outside the grids. `number` is its line number, and `words` is the text itself.
+    """A line of text outside the grids. `number` is its line number.
 
     `level` is 0 for ordinary text, and 1, 2, ... for a heading, as with Markdown's #, ##, ...
     """
 
     number: int
-    words: str
+    content: str
     level: int = 0
 
 
 class Listing(NamedTuple):
     """A named list of values that is no part of the DH table, such as `joint_offsets: [0, -90, 0]`.
 
-    It comes from a key of a data file, an array in code, or an unused column. `is_beside` is True if it stands among
-    the table's own columns or keys.
+    It comes from a key of a data file, an array in code, or an unused column. `is_among_table_columns` is also
+    True for a key beside the table's own keys.
     """
 
     line: int
     name: str
     entries: tuple[str, ...]
-    is_beside: bool = False
+    is_among_table_columns: bool = False
 
 
 class Statement(NamedTuple):

@@ -51,7 +51,7 @@ def other_grids(document: Document, tables: list[CandidateTable]) -> list[Grid]:
 
 
 def _join_header_rows(first: CellRow, second: CellRow) -> CellRow:
-    """Join a header of two rows, such as `link length` above `a`. The lower cell counts if both make no sense."""
+    """Join a header of two rows, such as `link length` above `a`. If that gives no known heading, take the lower."""
     cells = []
     for above, below in zip(first.cells, second.cells):
         both = above if above == below else f"{above} {below}".strip()
@@ -125,7 +125,7 @@ def _stacked_tables(grid: Grid, first_header: int) -> list[CandidateTable]:
     for start, header, end in zip(starts, headers, ends):
         table = _table_with_header(grid, rows[start:header], rows[header], rows[header + 1 : end])
         if len(headers) > 1 and table.near_text:
-            table = replace(table, title=table.near_text[-1].words)
+            table = replace(table, title=table.near_text[-1].content)
         tables.append(table)
     return tables
 
@@ -140,7 +140,7 @@ def _transposed(rows: list[CellRow]) -> list[CellRow]:
 
 
 def _has_values(rows: list[CellRow]) -> bool:
-    """Return whether there is a number in the rows, and fewer than half of their cells have several words.
+    """Return whether there is a number in the rows, and fewer than half of their cells are phrases.
 
     A table that explains the four parameters in words has a DH header too, but mostly phrases below it.
     """

@@ -38,7 +38,7 @@ def uses_khalil_notation(
     if d.subscript == alpha.subscript == "i-1":
         return "yes"
 
-    text = [line.words[:LONGEST_LINE].lower() for line in table.near_text + table.far_text]
+    text = [line.content[:LONGEST_LINE].lower() for line in table.near_text + table.far_text]
     if any(_NAMES_THE_NOTATION.search(line) for line in text):
         return "yes"
     has_his_order = r.index > max(alpha.index, d.index)

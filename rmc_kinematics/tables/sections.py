@@ -30,8 +30,8 @@ def _without_markup(title: str) -> str:
 def _title_from(lines_above: list[Text]) -> str:
     """Return the last of these lines that holds no Markdown link or picture, without its markup."""
     for line in reversed(lines_above[-_TITLE_WITHIN:]):
-        if "](" not in line.words:
-            return _without_markup(line.words)
+        if "](" not in line.content:
+            return _without_markup(line.content)
     return ""
 
 

@@ -147,10 +147,10 @@ def _single_assignments(text: str, line: int, marks: DecimalMarks) -> Iterator[D
 
 def definitions_in_line(line: Text, marks: DecimalMarks) -> list[Definition]:
     """Return the definitions in one line of text."""
-    if not _MAY_DEFINE.search(line.words):
+    if not _MAY_DEFINE.search(line.content):
         return []
     # LaTeX aligns equations as `L_1 &= 5 \\ L_2 &= 6`.
-    text = line.words[:LONGEST_LINE].replace("&=", "=").replace("\\\\", ";")
+    text = line.content[:LONGEST_LINE].replace("&=", "=").replace("\\\\", ";")
     text = with_english_units(plain(text))
     in_tuples = list(_tuple_assignments(text, line.number, marks))
     # Read as a single assignment, `L1, L2 = 10, 20` would give L2 the value 10.

@@ -131,8 +131,8 @@ def _statements_in(lines: Iterable[Text]) -> dict[str, list[Statement]]:
     """Return all statements in these lines, by their setting."""
     statements: dict[str, list[Statement]] = {}
     for line in lines:
-        text = to_english(line.words[:LONGEST_LINE])
-        if not _MAY_NAME_A_SETTING.search(text) or _NAME_LINE.fullmatch(line.words):
+        text = to_english(line.content[:LONGEST_LINE])
+        if not _MAY_NAME_A_SETTING.search(text) or _NAME_LINE.fullmatch(line.content):
             continue
         for sentence in _END_OF_SENTENCE.split(text.replace("_", " ")):
             for setting, value in _settings_named(sentence):
@@ -169,7 +169,7 @@ def _read_names(table: CandidateTable) -> dict[str, str]:
     """Return the names of the robot and of its base frame, as far as the file gives them. The nearer text wins."""
     names = {}
     for line in (*table.far_text, *table.near_text):
-        if match := _NAME_LINE.fullmatch(line.words):
+        if match := _NAME_LINE.fullmatch(line.content):
             names[match["key"].lower()] = read_name(match["name"], table.grid.delimiter)
     if table.grid.robot_name:
         names["robot name"] = table.grid.robot_name

@@ -137,7 +137,7 @@ def test_row_zero_of_a_staggered_table_cannot_have_an_offset(read):
         "|Symbol|Unit|Meaning|Value|\n|-|-|-|-|\n|L2|cm|the forearm|30|",
         "|L2|L4|\n|-|-|\n|cm|cm|\n|30|20|",
         "|Symbol|Length|\n|-|-|\n||cm|\n|L2|30|",
-        "|Symbol|Length [cm]|\n|-|-|\n|L1|5|\n|**Forearm**||\n|L2|30|",
+        "|Symbol|Value [cm]|\n|-|-|\n|L1|5|\n|**Forearm**||\n|L2|30|",
         "|Symbol|Length|Mass [kg]|\n|-|-|-|\n|L2|0.3|2.5|",
         "|Symbol|Length|Part|\n|-|-|-|\n|L2|0.3|foot|",
     ],

@@ -26,7 +26,7 @@ EXAMPLES = {
     "is_tool_or_base": (PLAIN + "1,9,0,9,q1 flange,0,0,9,0", "RF"),
     "has_d_that_is_a_length": (PLAIN + "1,9,0,9,q1 2,0,0,d2=5,0", "RF"),
     "has_d_that_is_a_variable": (PLAIN + "1,9,0,9,q1 2,0,0,d2,0", "RP"),
-    "has_no_type_beside_types": (TYPED + "1,9,0,9,q1,R 2,9,0,9,0,", "RF"),
+    "is_untyped_in_a_typed_table": (TYPED + "1,9,0,9,q1,R 2,9,0,9,0,", "RF"),
     "is_blank_among_offsets": (PLAIN + "1,9,0,9,- 2,9,0,9,q2-90", "RR"),
     "is_zero_among_offsets": (PLAIN + "1,9,0,9,0 2,9,0,9,q2-90", "RR"),
     "fills_gap_in_numbering": (PLAIN + "1,9,0,9,q1 2,9,0,9,90 3,9,0,9,q3", "RFR"),

@@ -252,7 +252,7 @@ def _set_that_was_measured(sets: Sequence[PoseColumns]) -> PoseColumns:
     names = [_shown_name(pose) for pose in sets]
     if not candidates:
         raise KinematicsError(
-            f"by their names, its poses were commanded and not measured; if they were, say --measured {names[0]}"
+            f"by their names, its poses were commanded and not measured; to use them anyway, say --measured {names[0]}"
         )
     if len(candidates) > 1:
         raise KinematicsError(

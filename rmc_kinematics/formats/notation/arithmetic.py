@@ -87,7 +87,7 @@ def _ends_in_a_unit(expression: Expression) -> bool:
     return _ends_in_a_unit(expression.parts[0]) if expression.kind == "-" else expression.kind == "unit"
 
 
-def _quotient(numerator: Quantity, denominator: Quantity, ends_in_a_unit: bool) -> Quantity:
+def _quotient(numerator: Quantity, denominator: Quantity, unit_is_for_quotient: bool) -> Quantity:
     """Divide two values. The parser gives the unit of `180/2 deg` to the 2, but it is meant for the quotient."""
     if numerator.unit == denominator.unit:
         unit = numerator.unit if numerator.unit in SCALE else None
@@ -96,7 +96,7 @@ def _quotient(numerator: Quantity, denominator: Quantity, ends_in_a_unit: bool) 
         unit, power = numerator.unit, numerator.power
     else:
         unit = _unit_of_product(numerator.unit, denominator.unit)
-        power = denominator.power if ends_in_a_unit else -denominator.power
+        power = denominator.power if unit_is_for_quotient else -denominator.power
     return _quantity(numerator.number / denominator.number, unit, power)
 
 
@@ -161,7 +161,7 @@ def _evaluate(expression: Expression, lookup: Lookup) -> Quantity:
         return _quantity(math.pow(left.number, right.number), left.unit, left.power * right.number)
     if kind == "*":
         return _product(left, right)
-    return _quotient(left, right, _ends_in_a_unit(expression.parts[1]))
+    return _quotient(left, right, unit_is_for_quotient=_ends_in_a_unit(expression.parts[1]))
 
 
 def value_of(expression: Expression, lookup: Lookup, is_partial: bool = False) -> Quantity:

@@ -107,7 +107,7 @@ def _columns_as_lists(grid: Grid, is_near: bool) -> Iterator[Listing]:
     first_column = 1 if is_by_joint else 0
     for index, heading in enumerate(header.cells[first_column:MAX_COLUMNS], first_column):
         entries = tuple(row.cell(index) for row in body)
-        yield Listing(header.number, heading, entries, is_beside=is_near and is_by_joint)
+        yield Listing(header.number, heading, entries, is_among_table_columns=is_near and is_by_joint)
 
 
 def _rows_as_lists(grid: Grid) -> Iterator[Listing]:
@@ -120,7 +120,7 @@ def _rows_as_lists(grid: Grid) -> Iterator[Listing]:
 
 def _lists_in_line(line: Text) -> Iterator[Listing]:
     """Yield the lists in a sentence, or in code that was pasted into the text."""
-    text = line.words[:_LIST_WITHIN]
+    text = line.content[:_LIST_WITHIN]
     for match in _LIST_IN_BRACKETS.finditer(text):
         entries = match["entries"].strip()
         separator = r"\s*[,;]\s*" if re.search("[,;]", entries) else r"\s+"  # MATLAB has `[0 -90 0]`
@@ -137,7 +137,7 @@ def leftover_lists(
     for column in layout.columns:
         if column.index not in used and column.role != "skipped":
             name = column.heading or column.label
-            yield Listing(table.header.number, name, tuple(cells_of(column, table)), is_beside=True)
+            yield Listing(table.header.number, name, tuple(cells_of(column, table)), is_among_table_columns=True)
     yield from table.grid.listings
     # A table that brings its own text, as one on a sheet does, has no section. All its neighbours count as near.
     has_no_section = table.grid.text is not None
@@ -153,7 +153,7 @@ def leftover_lists(
 
 
 def _sentences_of(line: Text, row_index: int | None = None, is_near: bool = True) -> Iterator[LeftoverSentence]:
-    typed = line.words[:LONGEST_LINE]
+    typed = line.content[:LONGEST_LINE]
     for english in _END_OF_SENTENCE.split(to_english(typed)):
         if english.strip():
             yield LeftoverSentence(line.number, english.strip(), typed, row_index, is_near)
@@ -191,8 +191,8 @@ def leftover_sentences(
     yield from _notes_in_rows(robot)
     yield from _sentences_in_text(table)
     for line in table.grid.code:
-        english = to_english(line.words[:LONGEST_LINE])
-        yield LeftoverSentence(line.number, english, line.words, is_near=False, is_code=True)
+        english = to_english(line.content[:LONGEST_LINE])
+        yield LeftoverSentence(line.number, english, line.content, is_near=False, is_code=True)
     for grid in _neighbouring_grids(table, tables, document):
         if grid.delimiter in _DELIMITERS_OF_CUT_OUT_GRIDS:
             for row in grid.rows:

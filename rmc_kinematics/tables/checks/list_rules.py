@@ -167,7 +167,7 @@ def _places_base_or_tool(leftover: LeftoverList, robot: ParsedRobot) -> ListVerd
     return leftover.doubt("may place the base or the tool; that needs a fixed row, or a robot file")
 
 
-def _has_another_length(leftover: LeftoverList, robot: ParsedRobot) -> ListVerdict:
+def _has_wrong_entry_count(leftover: LeftoverList, robot: ParsedRobot) -> ListVerdict:
     """A list without an entry for each joint is harmless, as `origin: [1, 2, 3]` is beside six rows.
 
     But offsets, directions, limits and kinds go on to the next rules, if they nearly fit or their name says "joint".
@@ -237,7 +237,7 @@ def _is_a_pose(leftover: LeftoverList, robot: ParsedRobot) -> ListVerdict:
 
 def _is_unknown(leftover: LeftoverList, robot: ParsedRobot) -> ListVerdict:
     """Any other list, such as `gear`, is reported if it stands among the table's own columns or keys."""
-    return leftover.doubt("has an entry for each joint") if leftover.listing.is_beside else "harmless"
+    return leftover.doubt("has an entry for each joint") if leftover.listing.is_among_table_columns else "harmless"
 
 
 _RULES: list[Callable[[LeftoverList, ParsedRobot], ListVerdict]] = [
@@ -245,7 +245,7 @@ _RULES: list[Callable[[LeftoverList, ParsedRobot], ListVerdict]] = [
     _has_only_zeros_or_words,
     _is_not_about_kinematics,
     _places_base_or_tool,
-    _has_another_length,
+    _has_wrong_entry_count,
     _repeats_the_table,
     _may_give_kinds,
     _may_give_offsets_or_directions,

@@ -10,7 +10,7 @@ from ...robot.dh import Row, Table
 from ...robot.joint import UNLIMITED
 from ..columns import ColumnLayout
 from ..kinds import JointRow
-from ..kinds.variables import number_in
+from ..kinds.variables import subscript_of
 
 # A number that repeats one of the table may be rounded, as 1.57 is.
 _RELATIVE_TOLERANCE = 0.01
@@ -52,7 +52,7 @@ class ParsedRobot:
 
     @cached_property
     def _index_of_variable_number(self) -> dict[int | None, int]:
-        return {number_in(joint.variable): index for index, joint in enumerate(self.joints)}
+        return {subscript_of(joint.variable): index for index, joint in enumerate(self.joints)}
 
     def indexes_of_joints(self, numbers: list[int]) -> list[int]:
         """Return the indexes of the rows that a text means by these joint numbers, as far as the table has them.

@@ -51,7 +51,7 @@ def _values_of_joint_variables(joint_elements: list[Value]) -> Iterator[tuple[st
 
 
 def _doubts_of_dropped_values(joint_elements: list[Value], line: int) -> Iterator[Doubt]:
-    """Yield a doubt for each joint variable whose value is dropped. It warns if the value may belong to the robot."""
+    """Yield doubts about the joint variables' dropped values: a warning if one may be a constant or an offset."""
     with_value = [element for element in joint_elements if isinstance(element, Number) and element.value is not None]
     # A `Number` with no value is a symbol. An `Unknown` may have a value when the script runs.
     has_unknowns = any(isinstance(element, Unknown) for element in joint_elements)
@@ -79,7 +79,7 @@ def _symbols_behind(script: Script, constants: list[Number]) -> set[str]:
     return found
 
 
-def _definitions_of_t(script: Script, elements: list[Value], line: int) -> list[Definition]:
+def _definitions_if_t_is_a_constant(script: Script, elements: list[Value], line: int) -> list[Definition]:
     """Define each `t1` or the like, which the table reader takes for a constant if it is not in the theta column.
 
     If the name stands for two numbers, as in `t1 * pi/180` and `2 * t1`, it gets both, and the user is told of that.
@@ -90,6 +90,7 @@ def _definitions_of_t(script: Script, elements: list[Value], line: int) -> list[
         return []
     definitions = [Definition(name, parse(repr(value)), line) for name, value in values]
 
+    # If a constant uses `t1` too, the script's own definition is added, so that a disagreement is reported.
     constants = [element.joint.constant for element in joint_elements]
     constants += [part for part in elements if isinstance(part, Number) and not _cell_with_joint_variables(part)]
     also_in_constants = _symbols_behind(script, constants) & {name for name, _ in values}
@@ -105,6 +106,6 @@ def with_facts_of_elements(script: Script, grid: Grid, elements: list[Value]) ->
     return replace(
         grid,
         doubts=grid.doubts + doubts,
-        definitions=grid.definitions + _definitions_of_t(script, elements, grid.line),
+        definitions=grid.definitions + _definitions_if_t_is_a_constant(script, elements, grid.line),
         units_converted_from=frozenset(unit for number in numbers for unit in number.converted_from),
     )

@@ -168,7 +168,7 @@ def _read_group(script: Script, group: Group) -> tuple[list[Grid], list[Unknown]
 def _doubts_of_rigid_body_tree(script: Script, grid: Grid) -> Iterator[Doubt]:
     """MATLAB's `setFixedTransform` drops a revolute joint's theta, which this reader takes for an offset."""
     line = script.calls.get("setFixedTransform")
-    is_a_matrix = bool(grid.title)
+    is_a_matrix = bool(grid.title)  # A grid of several vectors has no title.
     if line and is_a_matrix and any(row.cell(_THETA_COLUMN_OF_RIGID_BODY_TREE) not in ("0", "") for row in grid.rows):
         yield Doubt(line, "`setFixedTransform` ignores the theta of a revolute joint, which was read as its offset")
 

@@ -131,7 +131,7 @@ def invalidate_elements(script: Script, value: Value, cause: Unknown) -> None:
             stack += value.may_refer_to
 
 
-def invalidate_copies(script: Script, array: Array, changed_positions: Collection[int] | None) -> None:
+def invalidate_stale_views(script: Script, array: Array, changed_positions: Collection[int] | None) -> None:
     """Invalidate the arrays that share memory with a vector that has changed, since they have its old elements.
 
     A column that has none of the `changed_positions` stays valid. None means that any position may have changed.
@@ -156,6 +156,6 @@ def invalidate_list(script: Script, value: Value, cause: Unknown) -> None:
     """Account for adding, removing or moving items, as in `links.reverse()`. A list's items themselves stay valid."""
     if isinstance(value, Array) and value.is_list:
         _invalidate(script, value, cause)
-        invalidate_copies(script, value, changed_positions=None)
+        invalidate_stale_views(script, value, changed_positions=None)
     else:
         invalidate_elements(script, value, cause)

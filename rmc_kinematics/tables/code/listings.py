@@ -40,7 +40,10 @@ def _spaced_tokens(text: str) -> str:
 
 
 def _is_vector_in_grid(vector: Array, row_texts: list[str]) -> bool:
-    """Return whether the table was built from a vector: its k-th number, unless that is 0, stands in the k-th row."""
+    """Return whether the table was built from a vector: its k-th number, unless that is 0, stands in the k-th row.
+
+    This serves the grid of a matrix, which has no header row.
+    """
     if len(vector.items) != len(row_texts) or not all(isinstance(item, Number) for item in vector.items):
         return False
     return all(item.value == 0.0 or _spaced_tokens(item.text) in text for item, text in zip(vector.items, row_texts))

@@ -74,7 +74,7 @@ def _refusal(failures: list[Unknown], language: str, uses_toolbox: bool) -> Kine
 
 def _lines_of_code(text: str) -> list[Text]:
     lines = (Text(number, line.strip()) for number, line in enumerate(text.split("\n"), 1))
-    return [line for line in lines if line.words and not _COMMENT_OR_IMPORT.match(line.words)]
+    return [line for line in lines if line.content and not _COMMENT_OR_IMPORT.match(line.content)]
 
 
 def _document(script: Script, language: str, text: str, comments: list[Text]) -> Document:

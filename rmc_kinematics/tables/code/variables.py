@@ -106,7 +106,7 @@ def _keep_for_search(script: Script, name: str, old: Value, line: int) -> None:
     archive.lines[name] = line
 
 
-def _doubt_replacement(script: Script, name: str, old: Value, new: Value) -> Value:
+def _doubt_old_and_new(script: Script, name: str, old: Value, new: Value) -> Value:
     """Doubt `old` and `new`, since an uncalled function replaces one by the other. Return the doubted `new`."""
     # With a second robot, the user must choose one by the option `table`, so that needs no warning.
     if any(isinstance(part, ToolboxRobot) for part in reachable(new)):
@@ -121,18 +121,18 @@ def _doubt_replacement(script: Script, name: str, old: Value, new: Value) -> Val
     return with_doubt(new, doubt)
 
 
-def is_replacement_in_doubt(script: Script, owner: Scope, name: str) -> bool:
+def uncalled_function_replaces_numbers(script: Script, owner: Scope, name: str) -> bool:
     """Return whether an uncalled function is about to replace numbers, other than zeros, that were set before it."""
     return script.is_set_before_uncalled_function(owner, name) and any(_known_numbers(owner.variables.get(name)))
 
 
-def for_outer_variable(script: Script, owner: Scope, name: str, new: Value) -> Value:
+def prepare_outer_assignment(script: Script, owner: Scope, name: str, new: Value) -> Value:
     """Return the value to give a global or a class variable. If an uncalled function sets it, the old one may hold."""
     old = owner.variables.get(name)
-    if is_replacement_in_doubt(script, owner, name):
+    if uncalled_function_replaces_numbers(script, owner, name):
         doubted = with_doubt(old, Doubt(script.line, IF_ITS_FUNCTION_IS_CALLED))
         _keep_for_search(script, name, doubted, owner.lines.get(name, script.line))
-        return _doubt_replacement(script, name, old, new)
+        return _doubt_old_and_new(script, name, old, new)
     replaces_links = script.is_set_before_uncalled_function(owner, name) and has_links(old) and has_links(new)
     if replaces_links and not _possible_robots(new):
         add_doubt(new, Doubt(script.line, IF_ITS_FUNCTION_IS_CALLED))
@@ -145,7 +145,7 @@ def set_field(script: Script, record: Record, name: str, value: Value) -> None:
     if script.predates_uncalled_function(record) and name in record.fields:
         # This method may never be called, so the old value may be the real one.
         _keep_for_search(script, name, old, record.lines.get(name, script.line))
-        value = _doubt_replacement(script, name, old, value)
+        value = _doubt_old_and_new(script, name, old, value)
     elif script.predates_block(record):
         value = script.either(old, value)
     _note_replaced_robots(script, name, old, value)

@@ -88,7 +88,7 @@ class RowClues:
         return evidence
 
     def name_of(self, variable: VariableCandidate | None) -> str:
-        """Return the name of the row's joint variable, if it is this candidate. It is "" if the row shows none."""
+        """Return the candidate's name, or else the listed variable, or else "q". With no candidate it may be empty."""
         if variable:
             return variable.name or self.listed_variable or "q"
         return self.listed_variable

@@ -18,7 +18,7 @@ from .clues import ROTATING_KINDS, RowClues, gather_clues
 from .row_rules import ROW_RULES, KindDecision, RowRule
 from .table_clues import TableClues
 from .table_rules import TableRule, is_revolute_by_default, rules_for
-from .variables import Q_NAME, THETA_NAME, VariableCandidate, VariableFinder, number_in, stem_of
+from .variables import Q_NAME, THETA_NAME, VariableCandidate, VariableFinder, stem_of, subscript_of
 
 _MOST_DOUBTS_IN_A_MESSAGE = 3
 
@@ -182,7 +182,7 @@ def _doubts_of_variables(rows: list[RowClues], joints: list[JointRow]) -> list[D
         if joint.kind != "fixed" and variable and variable.has_nonzero_value_in_cell:
             text = f"the number in {quoted(variable.cell.text)} was taken for an example"
             doubts.append(Doubt(clues.line, f"{text}; if it is an offset, write {variable.name} + that"))
-    numbers = [number for joint in joints if (number := number_in(joint.variable)) is not None]
+    numbers = [number for joint in joints if (number := subscript_of(joint.variable)) is not None]
     if numbers != sorted(numbers):
         doubts.append(Doubt(0, "the joint variables are not numbered in row order; q follows the rows"))
     return doubts

@@ -11,7 +11,7 @@ from ...errors import quoted
 from ...formats.options import type_letters
 from ...formats.source import SourceError
 from .clues import RowClues
-from .variables import is_zero, number_in
+from .variables import is_zero, subscript_of
 
 # After six joints, one more row is more often a tool than a joint.
 JOINTS_OF_A_WHOLE_ARM = 6
@@ -93,7 +93,7 @@ def has_variable_in_theta(clues: RowClues) -> KindDecision | None:
     if not variable:
         return None
     doubt = ""
-    if clues.is_tool and (number_in(variable.name) or 0) > JOINTS_OF_A_WHOLE_ARM:
+    if clues.is_tool and (subscript_of(variable.name) or 0) > JOINTS_OF_A_WHOLE_ARM:
         doubt = f"line {clues.line} seems to be the tool, but has the variable {variable.name}"
     elif is_zero(variable.value_in_cell):
         doubt = f"{quoted(variable.cell.text)} on line {clues.line} was taken for a joint that turns"

@@ -8,7 +8,7 @@ from ...formats.symbols import Symbols
 from ..columns import ColumnLayout
 from ..rows import ParsedCell
 from .clues import ROTATING_KINDS, RowClues
-from .variables import D_NAME, number_in
+from .variables import D_NAME, subscript_of
 
 
 def _cells_in(rows: list[RowClues], *parameters: str) -> Iterator[ParsedCell]:
@@ -63,7 +63,7 @@ class TableClues:
         names = [clues.angle_name for clues in self.revolute_with_variable]
         for clues in self.prismatic_with_variable:
             names.append(clues.d_variable.name if clues.d_variable else clues.listed_variable)
-        return {number for number in map(number_in, names) if number is not None}
+        return {number for number in map(subscript_of, names) if number is not None}
 
     @cached_property
     def has_lengths_called_d(self) -> bool:
@@ -103,7 +103,7 @@ class TableClues:
     def expected_number(self, clues: RowClues) -> int:
         """Return the number that a row's variable would have, counting in rows from the first joint angle."""
         first = self.revolute_with_variable[0]
-        return (number_in(first.angle_name) or 0) + clues.index - first.index
+        return (subscript_of(first.angle_name) or 0) + clues.index - first.index
 
     def is_gap_in_numbering(self, clues: RowClues) -> bool:
         """Return whether the variables skip the row's expected number, as they do for a row between q2 and q4."""

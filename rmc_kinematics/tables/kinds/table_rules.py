@@ -10,7 +10,7 @@ from ..vocabulary import BODY_PART
 from .clues import RowClues
 from .row_rules import JOINTS_OF_A_WHOLE_ARM, KindDecision
 from .table_clues import TableClues
-from .variables import is_zero, number_in
+from .variables import is_zero, subscript_of
 
 TableRule = Callable[[RowClues, TableClues], KindDecision | None]
 
@@ -54,7 +54,7 @@ def has_d_that_is_a_length(clues: RowClues, table: TableClues) -> KindDecision |
     if variable is None:
         return None
     # `d3` cannot be a joint variable if another row already has `q3`. Nor can `d0`, since joints count from 1.
-    number_is_taken = number_in(variable.name) in (0, *table.joint_numbers)
+    number_is_taken = subscript_of(variable.name) in (0, *table.joint_numbers)
     # A value in the text is not enough by itself, since it may be the joint's position in an example.
     has_value_of_a_length = variable.has_value and (clues.is_last or number_is_taken or variable.value_in_cell)
     is_length_of_tool = _follows_a_whole_arm(clues, table) and table.has_lengths_called_d
@@ -73,7 +73,7 @@ def has_d_that_is_a_variable(clues: RowClues, table: TableClues) -> KindDecision
     return KindDecision("prismatic")
 
 
-def has_no_type_beside_types(clues: RowClues, table: TableClues) -> KindDecision | None:
+def is_untyped_in_a_typed_table(clues: RowClues, table: TableClues) -> KindDecision | None:
     """A row is fixed if it has neither a variable nor a type, in a table that has both."""
     return KindDecision("fixed") if table.has_type_column else None
 
@@ -88,7 +88,7 @@ def is_blank_among_offsets(clues: RowClues, table: TableClues) -> KindDecision |
 def is_zero_among_offsets(clues: RowClues, table: TableClues) -> KindDecision | None:
     """In such a table a row with theta 0 is revolute too, if the numbers of the variables show that some are left out.
 
-    They do for a row between `q1 + 90` and `q3 - 90`, and for all rows if the first variable is `q2 - 90` in row 2.
+    That is so for a row between `q1 + 90` and `q3 - 90`. It is so for any row if the first variable is `q2`, in row 2.
     """
     if not (table.shows_angles_only_with_offsets and _theta_is_zero(clues)):
         return None
@@ -119,7 +119,7 @@ RULES_WITH_VARIABLES: list[TableRule] = [
     is_tool_or_base,
     has_d_that_is_a_length,
     has_d_that_is_a_variable,
-    has_no_type_beside_types,
+    is_untyped_in_a_typed_table,
     is_blank_among_offsets,
     is_zero_among_offsets,
     fills_gap_in_numbering,
@@ -138,7 +138,8 @@ def has_d_with_no_value(clues: RowClues, table: TableClues) -> KindDecision | No
 
 def has_a_dash_for_a_type(clues: RowClues, table: TableClues) -> KindDecision | None:
     """A row is fixed if its type is a dash. An empty cell counts as one where other rows show their variables."""
-    return KindDecision("fixed") if clues.row.texts["type"] or table.prismatic_with_variable else None
+    has_dash = bool(clues.row.texts["type"])  # Any other text in that cell was dealt with before.
+    return KindDecision("fixed") if has_dash or table.prismatic_with_variable else None
 
 
 def lacks_its_type(clues: RowClues, table: TableClues) -> KindDecision | None:

@@ -22,7 +22,7 @@ def stem_of(name: str) -> str:
     return name.rstrip("0123456789")
 
 
-def number_in(name: str) -> int | None:
+def subscript_of(name: str) -> int | None:
     """Return 2 for `theta2`, and None for a name without a number."""
     digits = re.search(r"\d{1,6}", name)
     return int(digits[0]) if digits else None

@@ -89,7 +89,7 @@ def _definitions(entries: dict[str, Node]) -> Iterator[Definition]:
                 yield Definition(key, value, node.line)
 
 
-def _listings(name: str, node: Node, is_beside: bool) -> Iterator[Listing]:
+def _listings(name: str, node: Node, is_among_table_columns: bool) -> Iterator[Listing]:
     """Yield all the values below a key, as named lists.
 
     `limits: {joint1: {min: 0}, joint2: {min: 1}}` gives one list, `limits.min`, with the entries 0 and 1.
@@ -99,17 +99,17 @@ def _listings(name: str, node: Node, is_beside: bool) -> Iterator[Listing]:
         return
     items = items_of(node)
     # A mapping can have an entry for each joint only if its keys are numbered, as `joint1` and `joint2` are.
-    is_beside = is_beside and all(re.search(r"\d", key) for key in entries_of(node))
+    is_among_table_columns = is_among_table_columns and all(re.search(r"\d", key) for key in entries_of(node))
     if len(items) > 1 and all(item.is_mapping for item in items):
         records = [entries_of(item) for item in items]
         keys = list(dict.fromkeys(key for record in records for key in record))
         for key in keys[:MAX_COLUMNS]:
             entries = tuple(flat_text(record[key]) if key in record else "" for record in records)
-            yield Listing(node.line, f"{name}.{key}", entries, is_beside)
+            yield Listing(node.line, f"{name}.{key}", entries, is_among_table_columns)
     else:
-        yield Listing(node.line, name, tuple(map(flat_text, items)), is_beside)
+        yield Listing(node.line, name, tuple(map(flat_text, items)), is_among_table_columns)
         for key, item in entries_of(node).items():
-            yield from _listings(f"{name}.{key}", item, is_beside=False)
+            yield from _listings(f"{name}.{key}", item, is_among_table_columns=False)
 
 
 def _as_grid(found: _TableInTree, nodes_with_tables: set[int]) -> Grid:
@@ -126,7 +126,7 @@ def _as_grid(found: _TableInTree, nodes_with_tables: set[int]) -> Grid:
         for key, value in entries.items():
             is_in_this_table = level == 0 and key in found.table.used_keys
             if not is_in_this_table and id(value) not in nodes_with_tables:
-                listings += _listings(key, value, is_beside=level <= _LAST_LEVEL_BESIDE_TABLE)
+                listings += _listings(key, value, is_among_table_columns=level <= _LAST_LEVEL_BESIDE_TABLE)
     doubts = [
         Doubt(line, "this entry was not read as a row; write it like the other rows")
         for line in found.table.skipped_lines

@@ -62,7 +62,7 @@ def _read_sheet(name: str, lines: list[CellRow]) -> tuple[list[Grid], list[Text]
             if len(tables) > 1:
                 own_text = _introduction(grid, tables, block_text)
                 if own_text:
-                    title = f"{name}: {own_text[-1].words}"
+                    title = f"{name}: {own_text[-1].content}"
             grids.append(replace(grid, title=title, text=[Text(grid.line, name), *own_text]))
     return grids, sheet_text
 

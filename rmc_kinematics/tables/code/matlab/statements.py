@@ -10,7 +10,7 @@ from ..joint_variables import is_a_joint_vector, joint_by_index
 from ..script import IN_A_BLOCK, Scope, Script
 from ..unknown_calls import call_unknown
 from ..values import Matrix, Value, whole_number
-from ..variables import bind, for_outer_variable, forget_loop_variables, is_replacement_in_doubt
+from ..variables import bind, forget_loop_variables, prepare_outer_assignment, uncalled_function_replaces_numbers
 from . import syntax
 from .assignment import ANY_FIELD, ANY_INDEX, Accessor, assign_at_path
 from .expressions import MatlabEvaluator
@@ -30,6 +30,7 @@ _COMPARISONS = {"<": lt, "<=": le, ">": gt, ">=": ge, "==": eq, "~=": ne}
 
 def _truth_of(condition: syntax.Statement, nargin: int) -> bool | None:
     """Return the truth of a condition such as `nargin < 2`, or None for any other kind."""
+    # The parser gives a bare expression as an `Assignment` with no targets.
     match condition:
         case syntax.Assignment(value=syntax.Comparison(sign, syntax.Name("nargin"), syntax.Literal(float(count)))):
             return _COMPARISONS[sign](nargin, count) if sign in _COMPARISONS else None
@@ -175,7 +176,7 @@ class _MatlabInterpreter:
         """Move cleared variables to a scope of their own, where the search for tables looks if it finds no other."""
         if scope.is_in_block:
             return
-        archive = self._script.new_scope(is_function=True)
+        archive = self._script.new_scope(is_function=True)  # The scopes of functions are searched last.
         names = tuple(scope.variables) if words in ((), ("all",)) else words
         for name in names:
             if name in scope.variables:
@@ -227,11 +228,11 @@ class _MatlabInterpreter:
             # `value` is for one part if there is a path, and the old value of the whole is no alternative to that.
             value = script.either(None if path else old, value)
         new = assign_at_path(script, old, path, value)
-        is_a_second_table = is_global and is_replacement_in_doubt(script, owner, name)
+        old_value_is_archived = is_global and uncalled_function_replaces_numbers(script, owner, name)
         if is_global:
-            new = for_outer_variable(script, owner, name, new)
+            new = prepare_outer_assignment(script, owner, name, new)
         bind(script, owner, name, _with_joints_marked(name, new))
-        if path and old_line and not is_a_second_table:
+        if path and old_line and not old_value_is_archived:
             # A table keeps the line on which it was made, when a part of it is changed.
             owner.lines[name] = old_line
 

@@ -7,9 +7,9 @@ other. The one that is changed stays valid, and the other is invalidated.
 from ....formats.remarks import Doubt
 from ..arithmetic import combine
 from ..changes import (
-    invalidate_copies,
     invalidate_elements,
     invalidate_list,
+    invalidate_stale_views,
     is_change_certain,
     note_uncertain_change,
     with_doubt,
@@ -137,7 +137,7 @@ def _overwrite(script: Script, array: Array, items: list[Value]) -> None:
     is_certain = is_change_certain(script, array)
     if array.base or array.views:
         changed = {position for position, (old, new) in enumerate(zip(array.items, items)) if old is not new}
-        invalidate_copies(script, array, changed if is_certain else None)
+        invalidate_stale_views(script, array, changed if is_certain else None)
     if array.holds_integers:
         items = [_with_doubt_of_decimals(script, item) for item in items]
     if is_certain:

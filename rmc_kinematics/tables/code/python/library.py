@@ -53,7 +53,7 @@ _ALIASING |= {"copy", "getattr", "vars", "reshape", "ravel", "transpose", "squee
 # These functions of the `KNOWN_MODULES` change their first argument.
 _CHANGING_IN_PLACE = ("copyto", "put", "place", "putmask", "fill_diagonal", "put_along_axis", "shuffle", "at")
 # These types of numpy cut off or round decimals. Each has a name such as `uint8`, and a code such as "u1".
-_NARROW_TYPE = re.compile(
+_TYPE_THAT_LOSES_DECIMALS = re.compile(
     r"u?int\w*|u?long(?:long)?|u?short|u?byte|bool\w*|half|float16|[<>=|]?(?:[iub]\d?|[BhHIlLqQe?]|f2)"
 )
 # These hold any 32-bit integer. Of the others, all but `bool` hold the integers from 0 to 127.
@@ -124,7 +124,7 @@ def _dtype_name(dtype: Value) -> str:
 def _as_dtype(value: Value, dtype: Value) -> Value:
     """Return a new array as one of numpy's `dtype`, or None if that type may not hold its numbers."""
     name = _dtype_name(dtype)
-    if not isinstance(value, Array) or not _NARROW_TYPE.fullmatch(name):
+    if not isinstance(value, Array) or not _TYPE_THAT_LOSES_DECIMALS.fullmatch(name):
         return value
     if _WIDE_INTEGER_TYPE.fullmatch(name):
         lowest, highest = -_LARGEST_INT32, _LARGEST_INT32
@@ -161,7 +161,7 @@ def _converted(script: Script, name: str, value: Value, dtype: Value) -> Value:
     if name in ("list", "tuple"):
         return Array(list(value.items), is_list=True)
     if name == "asarray" and not value.is_list:  # This does not copy an array that has the right type already.
-        return None if _NARROW_TYPE.fullmatch(_dtype_name(dtype)) else value
+        return None if _TYPE_THAT_LOSES_DECIMALS.fullmatch(_dtype_name(dtype)) else value
     if name in ("array", "asarray", "matrix"):
         return _new_numpy_array(script, value, dtype)
     if name == "deepcopy":

@@ -16,7 +16,7 @@ from ..script import IN_A_BLOCK, MAX_TOKENS, Scope, Script
 from ..toolbox import set_property
 from ..unknown_calls import call_unknown
 from ..values import Array, Number, Pose, Record, ToolboxLink, ToolboxRobot, Unknown, Value, is_known_array
-from ..variables import bind, for_outer_variable, forget_loop_variables, set_field
+from ..variables import bind, forget_loop_variables, prepare_outer_assignment, set_field
 from .arrays import any_item, binary_operation, change_in_place, store_item
 from .calls import CallDispatcher, match_arguments
 from .conditions import truth_of
@@ -317,7 +317,7 @@ class _PythonInterpreter:
         if scope.is_in_block or (owner is not scope and script.may_not_run):
             value = script.either(owner.variables.get(name), value)
         if owner is not scope:
-            value = for_outer_variable(script, owner, name, value)
+            value = prepare_outer_assignment(script, owner, name, value)
         bind(script, owner, name, _with_joints_marked(name, value))
 
     def _unpack(self, targets: list[ast.expr], value: Value, scope: Scope) -> None:
@@ -352,7 +352,7 @@ class _PythonInterpreter:
         elif isinstance(owner, PythonClass):
             if script.may_not_run:
                 value = script.either(None, value)
-            owner.scope.variables[name] = for_outer_variable(script, owner.scope, name, value)
+            owner.scope.variables[name] = prepare_outer_assignment(script, owner.scope, name, value)
             owner.scope.lines[name] = script.line
         else:
             cause = script.unknown(IN_A_BLOCK if script.may_not_run else "this assignment")
