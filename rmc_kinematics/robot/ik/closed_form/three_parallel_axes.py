@@ -18,7 +18,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....compute.formula import FLOATS, Math
+from ....compute.formula import FLOATS, Math, Number
 from .families import IdealArm
 from .subproblems import (
     ArmGoal,
@@ -69,7 +69,7 @@ def branches(m: Math, arm: IdealArm, goal: ArmGoal) -> Iterator[IKBranch]:
             if a5 and abs(pz - height - sa4 * a5 * math.sin(t5)) > _WRONG_HEIGHT:
                 continue
             ex, ey = a4 + a5 * m.cos(t5), ca4 * a5 * m.sin(t5) - sa4 * d5
-            # A recording skips this case. It reports the singular wrist, and the goal is then solved again on floats.
+            # A recording skips this case. Its margin is then 0, so the goal is solved again on floats.
             if m is FLOATS and math.hypot(z1[0], z1[1]) < goal.wrist_tolerance:
                 # Axis 6 is parallel too, so only t234 + s6 t6 is fixed, and the wrist was solved for t234 = 0. Joint 6
                 # takes its free angle instead, or the nearest one at which links 2 and 3 can still reach.
@@ -80,8 +80,22 @@ def branches(m: Math, arm: IdealArm, goal: ArmGoal) -> Iterator[IKBranch]:
             cosine, sine = m.cos(t234), m.sin(t234)
             x, y = px - ex * cosine + ey * sine, py - ex * sine - ey * cosine
             for (t2, elbow), elbow_margin in solve_two_links(m, x, y, a2, a3, goal.free_angles[1]):
+                if m is not FLOATS:
+                    elbow_margin = _cautious_elbow_margin(m, elbow_margin, wrist_margin, math.hypot(a4, sa4 * d5))
                 t3, t4 = s3 * elbow, s4 * (t234 - t2 - elbow)
                 yield IKBranch((t1, t2, t3, t4, t5, t6), m.smallest(shoulder_margin, wrist_margin, elbow_margin))
+
+
+def _cautious_elbow_margin(m: Math, elbow_margin: Number, wrist_margin: Number, length_of_e: float) -> Number:
+    """Return the elbow's margin for a recording, where a negative one dismisses the branch (see `branch_rules.py`).
+
+    Moving the goal by x turns t234 by up to x / wrist_margin, which moves the target of links 2 and 3 by |e| times
+    that. So near a singular wrist, a negative margin counts only for the share wrist_margin / |e| of itself.
+    """
+    if length_of_e == 0.0:
+        return elbow_margin
+    share = m.smallest(abs(wrist_margin) * (1.0 / length_of_e), 1.0)
+    return m.where(elbow_margin < 0.0, elbow_margin * share, elbow_margin)
 
 
 def _least_turn_into_reach(px: float, py: float, ex: float, ey: float, t234: float, a2: float, a3: float) -> float:
