@@ -21,3 +21,15 @@ def test_a_ur_with_a_straight_wrist_keeps_the_shoulder_of_its_seed():
     q = np.array([1.97, -0.54, 0.3, -2.83, 0.0, 0.23])
     seed = q + [0.15, 0, 0, 0, 0, 0]
     close(ur.ik(ur.fk(q), seed).nearest, q, 1e-9)
+
+
+@pytest.mark.parametrize("tilt", [0.5, -1.2, 3.0])
+def test_a_scara_with_a_tool_to_one_side_ignores_a_tilt_that_the_mask_frees(tilt, rng):
+    table = rk.load_robot("scara").dh_table()
+    scara = rk.robot_from_dh(**{**table, "tool": table.tool @ shift(0.3, 0.1)})
+    q = configurations(scara, rng, 100)
+    goals, mask = scara.fk(q) @ turn("y", tilt), [1, 1, 1, 0, 0, 1]
+    assert scara.ik_batch(goals, q + 0.15, mask=mask).success.all()
+    for goal, expected in zip(goals, q):
+        solutions = scara.ik(goal, expected + 0.15, mask=mask).solutions
+        assert np.abs(solutions - expected).max(axis=1).min() < 1e-8

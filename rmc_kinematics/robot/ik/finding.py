@@ -72,11 +72,10 @@ def _as_matrix(goal: Array) -> Array:
 
 
 class Finder:
-    """The methods for one task. `closed_form` is kept only if it suits the task's mask."""
+    """The methods for one task."""
 
     def __init__(self, task: Task, closed_form: ClosedForm | None) -> None:
-        self._task = task
-        self.closed_form = closed_form if closed_form and closed_form.suits(task.mask) else None
+        self._task, self.closed_form = task, closed_form
 
     @cached_property
     def method(self) -> str:

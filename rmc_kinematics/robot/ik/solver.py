@@ -16,7 +16,7 @@ from ..chain import Chain
 from ..joint import frame_on_axis
 from ..tree import MAX_VALUE, Tree
 from .closed_form.families import recognise
-from .closed_form.solver import ClosedForm
+from .closed_form.solver import closed_form_for
 from .limits import Limits
 from .max_distance import within_distance
 from .question import GOAL_SIZE, IKSettings, Mask, check_configuration
@@ -46,13 +46,12 @@ class FrameSolver:
 
         self.chain = chain = chain.with_own_joints()
         self.ideal_arm = arm = recognise(chain)
-        closed_form = ClosedForm(arm) if arm and arm.is_exact else None
         limits = Limits(tree, chain)
         reach = Reach(chain, limits)
 
         @lru_cache(maxsize=8)
         def for_mask(mask: Mask) -> TaskSolver:
-            return TaskSolver(Task(chain, limits, reach, mask), closed_form)
+            return TaskSolver(Task(chain, limits, reach, mask), closed_form_for(arm, mask))
 
         self.for_mask = for_mask
 

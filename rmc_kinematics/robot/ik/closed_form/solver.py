@@ -37,21 +37,18 @@ def _inverse(pose: PoseRows) -> PoseRows:
 
 
 class ClosedForm:
-    """The solver of one ideal arm. Unless it `can_be_recorded`, `branches` must be called with FLOATS."""
+    """The solver of one ideal arm. Unless it `can_be_recorded`, `branches` must be called with FLOATS.
 
-    def __init__(self, arm: IdealArm) -> None:
-        self.arm = arm
+    `is_tilt_free` is for a SCARA whose mask leaves out the goal's tilt.
+    """
+
+    def __init__(self, arm: IdealArm, is_tilt_free: bool = False) -> None:
+        self.arm, self._is_tilt_free = arm, is_tilt_free
         family = _MODULE_OF_FAMILY[arm.family]
         self._branches_of_family = family.branches
         self.can_be_recorded: bool = family.can_be_recorded(arm)
         self.branch_count = 2 if arm.family == SCARA else 8
         self._base_inverse = snap(arm.base_inverse[:3]).tolist()
-
-    def suits(self, mask: Mask) -> bool:
-        """Tell whether the mask asks for the whole pose. An upright SCARA cannot tilt, so its tilt may be left out."""
-        if self.arm.family == SCARA and abs(self.arm.tool_inverse[2, 2]) > _UPRIGHT_COSINE:
-            return all(mask[:3]) and mask[5]
-        return all(mask)
 
     def wrist_tolerance(self, settings: IKSettings) -> float:
         """Return the angle within which a wrist counts as singular: straightening it keeps within the tolerances."""
@@ -76,6 +73,8 @@ class ClosedForm:
         arm = self.arm
         seed_angles = [seed[index] + zero for index, zero in zip(arm.indices, arm.theta)]
         arm_goal = ArmGoal(*self._in_dh_frames(goal), seed_angles, wrist_tolerance)
+        if self._is_tilt_free:
+            arm_goal = scara.without_tilt(m, arm, arm_goal)
         for angles, margin in self._branches_of_family(m, arm, arm_goal):
             q = list(seed)
             for index, angle, zero, seed_angle in zip(arm.indices, angles, arm.theta, seed_angles):
@@ -85,3 +84,19 @@ class ClosedForm:
                 index, direction = arm.prismatic
                 q[index] = direction * angles[3] * arm.size
             yield IKBranch(tuple(q), margin)
+
+
+def closed_form_for(arm: IdealArm | None, mask: Mask) -> ClosedForm | None:
+    """Return the closed form if the chain is exactly `arm`, and the mask asks for the whole pose. Else return None.
+
+    An upright SCARA cannot tilt, so its mask may leave out the turns about x and y.
+    """
+    if arm is None or not arm.is_exact:
+        return None
+    if all(mask):
+        return ClosedForm(arm)
+    is_upright_scara = arm.family == SCARA and abs(arm.tool_inverse[2, 2]) > _UPRIGHT_COSINE
+    has_position_and_heading = all(mask[:3]) and mask[5]
+    if is_upright_scara and has_position_and_heading:
+        return ClosedForm(arm, is_tilt_free=True)
+    return None
