@@ -1,7 +1,7 @@
 """A message says no more than the solver knows."""
 
 import numpy as np
-from support import placed, shift, urdf
+from support import placed, shift, turn, urdf
 
 import rmc_kinematics as rk
 from rmc_kinematics.robot.model import tree_of
@@ -67,3 +67,21 @@ def test_a_tip_on_the_last_link_of_one_of_two_arms_is_at_the_end_of_an_arm(write
         joints.append((f"{side}_mount", "fixed", links[-1], f"{side}_tcp", placed((0, 0, 0.05))))
     tree = tree_of(rk.load_robot(write("two.urdf", urdf(*joints)), tip="right_tcp"))
     assert why_not_the_tool(tree, "right_3", likely_tips(tree, "right_3")) == "is 50 mm from the tool"
+
+
+def test_a_trajectory_that_stands_still_beside_its_waypoint_says_that_it_is_approximate():
+    scara, q = rk.load_robot("scara"), [0.3, 0.8, 0.05, 0.1]
+    trajectory = scara.cartesian_path(scara.fk(q) @ turn("x", 5e-4), q)
+    assert trajectory.success
+    assert "approximate" in trajectory.message
+    assert "0.0005 rad" in trajectory.message
+
+
+def test_max_distance_holds_for_a_joint_that_does_not_move_the_frame():
+    panda = rk.load_robot("panda")
+    seed = np.append(READY[:6], panda.limits[6, 1] + 0.5)
+    goal = panda.fk(seed, "panda_link4")
+    assert panda.ik(goal, seed, frame="panda_link4", max_distance=0.6).success
+    result = panda.ik(goal, seed, frame="panda_link4", max_distance=0.1)
+    assert (result.success, result.status, result.solutions.shape) == (False, "too_far", (0, 7))
+    assert "moves panda_joint7 by 0.5" in result.message

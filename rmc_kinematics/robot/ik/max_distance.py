@@ -34,9 +34,9 @@ def _search_nearby(task: Task, question: IKQuestion, max_distance: float) -> Eva
     return task.evaluate_in_limits(ends, ends, question.goal)
 
 
-def _why_too_far(task: Task, solutions: Array, seed: Array, max_distance: float) -> str:
+def _why_too_far(names: list[str], solutions: Array, seed: Array, max_distance: float) -> str:
     changes = np.abs(solutions[_distances(solutions, seed).argmin()] - seed)
-    joint = task.chain.names[int(changes.argmax())]
+    joint = names[int(changes.argmax())]
     return (
         f"the nearest solution that was found moves {joint} by {changes.max():.3g}, "
         f"and max_distance is {max_distance:g}"
@@ -74,5 +74,16 @@ def within_distance(task: Task, question: IKQuestion, result: IKResult, max_dist
 
     nearest = ends.select([int(task.combined_error(ends).argmin())])
     if result.success:
-        return explaining.failure("too_far", _why_too_far(task, result.solutions, seed, max_distance), nearest)
+        return explaining.failure(
+            "too_far", _why_too_far(task.chain.names, result.solutions, seed, max_distance), nearest
+        )
     return explaining.failure(result.status, explaining.reason_of(result), nearest)
+
+
+def checked_for_whole_robot(result: IKResult, names: list[str], seed: Array, max_distance: float) -> IKResult:
+    """Apply the bound to the joints outside the chain too. They move only if the seed has them past a limit."""
+    if not result.success or _distances(result.nearest, seed) <= max_distance * _ROUNDING_FACTOR:
+        return result
+    errors = np.array([[result.position_error, result.orientation_error]])
+    nearest = Evaluated(result.nearest[None], np.zeros(1), errors)
+    return explaining.failure("too_far", _why_too_far(names, result.solutions, seed, max_distance), nearest)

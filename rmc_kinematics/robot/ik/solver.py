@@ -18,7 +18,7 @@ from ..tree import MAX_VALUE, Tree
 from .closed_form.families import recognise
 from .closed_form.solver import closed_form_for
 from .limits import Limits
-from .max_distance import within_distance
+from .max_distance import checked_for_whole_robot, within_distance
 from .question import GOAL_SIZE, IKSettings, Mask, check_configuration
 from .reach import Reach
 from .result import IKResult
@@ -42,6 +42,7 @@ class FrameSolver:
             chain = Chain(tree, base, frame, self._frame_T_pointer)
         # The places in the robot's q of the joints that move the frame, or None if all do.
         self._indices = chain.indices if len(chain.indices) < chain.size else None
+        self._robot_joint_names = chain.names
         self._lower, self._upper = np.reshape([joint.limits for joint in tree.independent], (-1, 2)).T
 
         self.chain = chain = chain.with_own_joints()
@@ -107,4 +108,7 @@ class FrameSolver:
         if self._indices is None:
             return result
         solutions, nearest = self.robot_solutions(result.solutions, seed), self.robot_solutions(result.nearest, seed)
-        return replace(result, solutions=solutions, nearest=nearest)
+        result = replace(result, solutions=solutions, nearest=nearest)
+        if max_distance:
+            return checked_for_whole_robot(result, self._robot_joint_names, seed, max_distance)
+        return result

@@ -245,14 +245,15 @@ def plan_trajectory(
 
     timed = _plan(task, tool_path, start, chain_rest, request, settings)
     fraction, extent = _extent(solver, tool_path, timed.path, settings)
-    if len(timed.q) == 1:
-        return _standing_still(seed, request, fraction, extent)
-
-    timing, remarks = _with_duration(task, timed, request, fraction)
+    caveats = []
     if _is_approximate(timed.path, settings):
         position_error, orientation_error = timed.path.worst_error
-        remarks.append(f"it is approximate, by up to {position_error:.2g} m and {orientation_error:.2g} rad")
-    duration = "; ".join([f"It lasts {timing.times[-1]:.3g} s", *remarks])
+        caveats.append(f"it is approximate, by up to {position_error:.2g} m and {orientation_error:.2g} rad")
+    if len(timed.q) == 1:
+        return _standing_still(seed, request, fraction, "; ".join([extent, *caveats]))
+
+    timing, remarks = _with_duration(task, timed, request, fraction)
+    duration = "; ".join([f"It lasts {timing.times[-1]:.3g} s", *remarks, *caveats])
     return Trajectory(
         success=timed.path.blocked_at is None,
         message=f"{extent}. {duration}. {_top_speed_sentence(task, timed.q, timing)}; collisions were not checked",
