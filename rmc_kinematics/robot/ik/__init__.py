@@ -13,5 +13,6 @@ They share `question.py` (the options), `task.py` (a chain with a mask), `limits
 error and its Jacobian), `least_squares.py` (one damped step) and `null_space.py` (motion towards a rest posture).
 
 Throughout, a `goal` is the upper 12 entries of a 4x4 pose, row by row. Below `solver.py`, a configuration `q` holds
-only the n joints that move the frame. Where lengths and angles are compared, the arm's size counts as one radian.
+only the n joints that move the frame. Where a threshold in radians meets a length, the arm's size counts as one radian.
+The order of the solutions, `clamped_by` and `max_distance` are exceptions: there a metre counts as one radian.
 """

@@ -5,15 +5,16 @@ A branch is judged by two numbers:
     margin      how far it is from a singularity (see `IKBranch`). It is negative if the branch cannot reach the goal.
     clamped_by  how far its worst joint is past a limit, in radians or metres.
 
-A branch that misses the goal may still meet it within the tolerances. Write e for those as an angle, where a position
-counts as position / (the arm's size). Two estimates tell when that cannot happen:
+A branch that misses the goal may still meet it within the tolerances, which amounts to moving the goal a little. Write
+e for that motion as an angle, where a length counts as length / (the arm's size). Two estimates bound its effect:
 
     (1) Moving the goal by e changes a margin by about e.
     (2) Moving the goal by e moves a joint by about e / margin, as dq = J^-1 e grows towards a singularity.
 
 These are rules of thumb, and not proved bounds. So each has a generous safety factor, which is tuned. The factors also
-cover that a closed form measures the arm's size a little differently. A branch that no rule dismisses only sends the
-goal to the slower general route.
+cover that a closed form measures the arm's size a little differently. Where (1) fails badly, the closed form must
+shrink its margin, as `three_parallel_axes.py` does. A branch that no rule dismisses only sends the goal to the slower
+general route.
 """
 
 from ...compute.formula import Math, Number, Truth
@@ -34,12 +35,14 @@ _FAR_PAST_A_LIMIT = 20.0
 def is_blocked_by_a_limit(m: Math, margin: Number, clamped_by: Number, exact: Tolerance, arm_size: float) -> Truth:
     """Tell whether a branch reaches the goal, but is too far past a limit to give an exact solution.
 
-    It is if clamped_by > 1000 e / margin, by estimate (2). It also is if the general route would not try to refine it.
+    By estimate (2), the tolerances cannot bring the joint back if clamped_by > 1000 e / min(margin, 1). And a branch
+    that is more than slightly past a limit gets no descent on the general route either.
     """
-    e = exact.orientation + exact.position * (1.0 / arm_size)
-    is_beyond_tolerances = clamped_by * m.smallest(margin, 1.0) > _JOINT_MOTION_FACTOR * e
+    sum_of_tolerances = exact.orientation + exact.position * (1.0 / arm_size)
+    is_beyond_tolerances = clamped_by * m.smallest(margin, 1.0) > _JOINT_MOTION_FACTOR * sum_of_tolerances
+    is_more_than_slightly_past = clamped_by > SLIGHTLY_PAST_A_LIMIT
     reaches_goal = margin > SINGULAR_MARGIN
-    return reaches_goal & ((clamped_by > SLIGHTLY_PAST_A_LIMIT) | is_beyond_tolerances)
+    return reaches_goal & (is_more_than_slightly_past | is_beyond_tolerances)
 
 
 def is_hopeless(m: Math, margin: Number, clamped_by: Number, loose: Tolerance, arm_size: float) -> Truth:
@@ -49,8 +52,9 @@ def is_hopeless(m: Math, margin: Number, clamped_by: Number, loose: Tolerance, a
     negative. With a margin above 5 c, estimate (2) lets a joint move by about 0.02 rad at most. That cannot bring back
     a joint that is past its limit by 20 c, which is at least 0.2 rad.
     """
-    e = m.largest(loose.orientation, loose.position * (1.0 / arm_size))
-    c = m.largest(NEAR_MISS_MARGIN, _MARGIN_CHANGE_FACTOR * e)
-    is_far_out_of_reach = margin < -c
-    is_far_past_a_limit = (margin > _CLEAR_OF_SINGULARITY * c) & (clamped_by > _FAR_PAST_A_LIMIT * c)
-    return is_far_out_of_reach | is_far_past_a_limit
+    larger_tolerance = m.largest(loose.orientation, loose.position * (1.0 / arm_size))
+    margin_change = m.largest(NEAR_MISS_MARGIN, _MARGIN_CHANGE_FACTOR * larger_tolerance)
+    is_far_out_of_reach = margin < -margin_change
+    is_clear_of_singularity = margin > _CLEAR_OF_SINGULARITY * margin_change
+    is_far_past_a_limit = clamped_by > _FAR_PAST_A_LIMIT * margin_change
+    return is_far_out_of_reach | (is_clear_of_singularity & is_far_past_a_limit)

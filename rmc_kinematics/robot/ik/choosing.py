@@ -1,6 +1,8 @@
 """The second step of IK: choose the solutions among the candidates.
 
 A solution is within the limits and is checked by forward kinematics. Each is given once, nearest the seed first.
+
+The thresholds are tuned, and not derived, unless their comment gives a reason.
 """
 
 import math
@@ -8,6 +10,7 @@ import math
 import numpy as np
 
 from ...compute.arrays import Array
+from ...compute.formula import Math, Number, Truth
 from .descent import THOROUGH, DescentOptions
 from .finding import IKCandidates
 from .question import IKQuestion, Tolerance
@@ -24,7 +27,7 @@ _LEAST_ERROR_BETWEEN_SOLUTIONS = 1e-10
 # A six-revolute arm has at most 16 isolated solutions. Of the infinitely many at a singularity, no more are given.
 _MOST_SOLUTIONS = 16
 # A seed this close to its goal is off by rounding alone, and is the answer as it stands.
-ROUNDING = Tolerance(1e-13, 1e-13)
+_ROUNDING_ERRORS = Tolerance(1e-13, 1e-13)
 # A solution may be up to this many radians past a limit by rounding alone, where a singularity amplifies it.
 SLIGHTLY_PAST_A_LIMIT = 1e-2
 # A joint with a lower `Task.sensitivity` hardly moves the tool. The damping is the square of that, so that a descent
@@ -39,11 +42,12 @@ def refined(task: Task, starts: Array, question: IKQuestion, options: DescentOpt
     return task.evaluate_in_limits(ends.q, question.seed, question.goal)
 
 
-def in_limits(task: Task, candidates: IKCandidates, question: IKQuestion) -> Evaluated:
+def brought_within_limits(task: Task, candidates: IKCandidates, question: IKQuestion) -> Evaluated:
     """Bring the candidates within the limits. For one that then narrowly misses the goal, add a refined copy."""
     evaluated = task.evaluate_in_limits(candidates.q, question.seed, question.goal)
     misses_goal = ~evaluated.within(question.settings.exact)
-    is_worth_refining = misses_goal & (candidates.is_inexact | (evaluated.clamped_by < SLIGHTLY_PAST_A_LIMIT))
+    is_hardly_clamped = evaluated.clamped_by < SLIGHTLY_PAST_A_LIMIT
+    is_worth_refining = misses_goal & (candidates.is_inexact | is_hardly_clamped)
     if is_worth_refining.any():
         return evaluated.followed_by(refined(task, evaluated.q[is_worth_refining], question))
     return evaluated
@@ -83,10 +87,10 @@ def approximate_solutions(task: Task, evaluated: Evaluated, question: IKQuestion
     return set_back.select(is_still_within).followed_by(solutions.select(~is_still_within))
 
 
-def is_at_goal(position_error: float, orientation_error: float, exact: Tolerance) -> bool:
+def is_at_goal(m: Math, position_error: Number, orientation_error: Number, exact: Tolerance) -> Truth:
     """Tell whether a configuration with these errors misses its goal by rounding alone."""
-    is_in_place = position_error <= min(ROUNDING.position, exact.position)
-    return is_in_place and orientation_error <= min(ROUNDING.orientation, exact.orientation)
+    is_in_place = position_error <= m.smallest(_ROUNDING_ERRORS.position, exact.position)
+    return is_in_place & (orientation_error <= m.smallest(_ROUNDING_ERRORS.orientation, exact.orientation))
 
 
 def distinct_and_sorted(task: Task, solutions: Evaluated, question: IKQuestion) -> Evaluated:

@@ -11,6 +11,8 @@ the way is the result.
 
 The whole state of a descent is one row of numbers, and a step is a formula from that row to the next. So the evaluator
 can repeat it with no Python in between.
+
+The constants and the options' values are tuned, and not derived, unless their comment gives a reason.
 """
 
 import math
@@ -132,7 +134,9 @@ class Descent:
     def weighted_by(self, tolerance: Tolerance, options: DescentOptions = THOROUGH) -> DescentOptions:
         """Return `options` with weights that are inversely proportional to the tolerances. The larger weight is 1.
 
-        Where a goal cannot be met exactly, the compromise then uses the same share of either tolerance.
+            position weight * position tolerance / size = orientation weight * orientation tolerance
+
+        Where a goal cannot be met exactly, an error of one tolerance then costs the same in position as in orientation.
         """
         ratio = tolerance.position / self._residual.size / tolerance.orientation
         ratio = min(max(ratio, 1.0 / _GREATEST_WEIGHT_RATIO), _GREATEST_WEIGHT_RATIO)

@@ -19,6 +19,8 @@ on Robotics and Automation 10, 1994.
 Parallel or intersecting axes, which every real arm has, can make the problem singular. So every link is perturbed a
 little, and the answers serve only as starts for Newton's method on the true arm. The loop can be cut at six joints and
 read in two directions. Of those twelve cuts, the one that is most accurate for the arm is used.
+
+The size of the perturbation and the thresholds for a real root are tuned, and not derived.
 """
 
 import math
@@ -39,10 +41,10 @@ from ..joint import inverse
 # The standard deviation of each link's perturbation, in radians and as a share of the arm's size.
 _PERTURBATION = 2e-6
 # An angle whose imaginary part is far below the perturbation is real, whatever its eigenvector.
-_REAL = 0.02 * _PERTURBATION
+_IMAGINARY_PART_OF_REAL = 0.02 * _PERTURBATION
 # Near a singularity, the perturbation can turn two real roots into a complex pair. So an angle with an imaginary part
 # up to this is kept, if its eigenvector is nearly real too. More than this finds no further solutions, and costs time.
-_NEARLY_REAL = 0.12
+_IMAGINARY_PART_OF_NEARLY_REAL = 0.12
 # For a unit vector w, |sum(w_i^2)| is 1 if w is real apart from a common phase. Above this, w counts as nearly real.
 _NEARLY_REAL_VECTOR = 0.98
 # Each joint is measured from an arbitrary zero, so that no usual posture has an angle of pi, whose x is infinite.
@@ -144,7 +146,9 @@ def _are_nearly_real(roots: Array, vectors: Array) -> Flags:
     # c = 2 atan(xc), so dc = 2 dxc / (1 + xc^2).
     imaginary_angle = 2.0 * np.abs(roots.imag) / (1.0 + np.abs(roots) ** 2)
     has_real_vector = np.abs((vectors * vectors).sum(axis=0)) > _NEARLY_REAL_VECTOR
-    return (imaginary_angle < _REAL) | ((imaginary_angle < _NEARLY_REAL) & has_real_vector)
+    is_real = imaginary_angle < _IMAGINARY_PART_OF_REAL
+    is_nearly_real = imaginary_angle < _IMAGINARY_PART_OF_NEARLY_REAL
+    return is_real | (is_nearly_real & has_real_vector)
 
 
 def _solve_loop(links: Array) -> Array:

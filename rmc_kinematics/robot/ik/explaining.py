@@ -73,9 +73,10 @@ def clamped_joints(task: Task, unlimited: Array, in_limits: Array) -> list[str]:
 
 def pointing_advice(task: Task) -> str:
     """Advise the mask that frees the roll of the last joint. If that is a tool axis, give the six flags too."""
-    last_axis_in_tool = np.abs(task.chain.after[2, :3])
-    flags = [1, 1, 1, *(int(cosine < _ALONG_AXIS_COSINE) for cosine in last_axis_in_tool)]
-    as_flags = f" or {flags}" if sum(flags) == 5 else ""
+    # The third row of the chain's last transform has the cosines between that joint's axis and the tool's axes.
+    cosines = np.abs(task.chain.after[2, :3])
+    mask = [1, 1, 1, *(int(cosine < _ALONG_AXIS_COSINE) for cosine in cosines)]
+    as_flags = f" or {mask}" if 0 in mask else ""
     return f'mask="pointing"{as_flags} frees the roll of the last joint'
 
 

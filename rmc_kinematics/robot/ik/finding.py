@@ -6,6 +6,8 @@ A task gets the first of these methods that suits it:
     search            one of the infinitely many solutions of a redundant arm, by descents that start at the seed
     eigenvalues       every solution of any other six-revolute arm, by `eigenvalues.py` and then Newton's steps
     scattered starts  every solution that is found by descents from all over the joints' ranges
+
+The thresholds and counts are tuned, and not derived, unless their comment gives a reason.
 """
 
 import itertools
@@ -31,13 +33,14 @@ SCATTERED_STARTS = "scattered starts"
 
 # A descent has converged if its cost is below this, which is an error of 1e-10.
 _CONVERGED_COST = 1e-20
-# A least pivot (see `damped_step`) below the first is at a singularity. One above the second is safely away from any.
+# A configuration is singular if its least pivot (see `damped_step`) is below this.
 _SINGULAR_PIVOT = 1e-13
+# It is safely away from any singularity if its least pivot is above this.
 _REGULAR_PIVOT = 1e-8
 # A start from an eigenvalue is much nearer to its solution than this many radians, unless the arm is nearly singular.
 _EIGENVALUE_ACCURACY = 0.01
 
-# To find every solution, this many random starts join the seed. It leaves 16 of 192 for those from eigenvalues.
+# To find every solution, this many random starts join the seed.
 _SCATTERED_START_COUNT = 176
 # This many random starts are stored. Further ones repeat them, each time shifted by a share of every joint's range. The
 # share is the golden section, whose multiples stay far apart.
@@ -48,9 +51,9 @@ _OPEN_RANGE = 2.0
 
 # A search tries this many starts at once, which takes the evaluator the time of three single descents.
 _SEARCH_BATCH = 32
-# When few iterations remain, a batch is cut down so that each descent gets about the first of these numbers of steps.
-# None gets more than the second.
+# When few iterations remain, a batch is cut down so that each descent still gets about this many steps.
 _USEFUL_STEPS = 20
+# No descent of a search gets more steps than this.
 _MOST_STEPS = 100
 
 
@@ -105,7 +108,7 @@ class Finder:
         margins = np.array([branch.margin for branch in kept])
         is_singular = np.abs(margins) < SINGULAR_MARGIN
         is_complete = all(self._task.mask) and not is_singular.any()
-        return IKCandidates(q, margins < SINGULAR_MARGIN, is_complete)
+        return IKCandidates(q, is_inexact=margins < SINGULAR_MARGIN, is_complete=is_complete)
 
     @cached_property
     def _six_revolute(self) -> SixRevolute:
@@ -124,7 +127,7 @@ class Finder:
         is_beside_start = task.distance(ends.q, starts) < _EIGENVALUE_ACCURACY
         is_regular = (ends.cost < _CONVERGED_COST) & is_beside_start & (ends.least_pivot > _REGULAR_PIVOT)
         if len(starts) % 2 == 0 and is_regular.all():
-            return IKCandidates(ends.q, ~is_regular)
+            return IKCandidates(ends.q, is_inexact=np.zeros(len(starts), bool))
         return self._by_scattered_starts(question, starts)
 
     @cached_property
@@ -160,7 +163,8 @@ class Finder:
 
         # The ends that may be within the loose tolerances are kept, or else the best one.
         position, orientation = question.settings.loose
-        is_kept = ends.cost <= max((position / task.reach.size) ** 2 + orientation**2, ends.cost.min())
+        cost_at_tolerances = (position / task.reach.size) ** 2 + orientation**2
+        is_kept = ends.cost <= max(cost_at_tolerances, ends.cost.min())
         q, cost, is_singular = ends.q[is_kept], ends.cost[is_kept], ends.least_pivot[is_kept] < _SINGULAR_PIVOT
 
         # A singular solution lies on a curve of solutions, along which it can move towards the seed. A joint that is
@@ -169,7 +173,7 @@ class Finder:
         if is_on_a_curve.any() and task.is_effective.all():
             in_limits = task.evaluate_in_limits(q[is_on_a_curve], seed, question.goal).q
             q[is_on_a_curve] = self.moved_towards(seed, in_limits, question.goal)
-        return IKCandidates(q, is_singular)
+        return IKCandidates(q, is_inexact=is_singular)
 
     def moved_towards(self, posture: Array, solutions: Array, goal: Array) -> Array:
         """Move each solution (k, n) in the null space towards `posture`. One that loses the goal stays as it was."""

@@ -13,35 +13,36 @@ def _gram_matrix(vectors: Columns) -> _Triangle:
 
 
 def _solve_symmetric(m: Math, a: _Triangle, b: Components, damping: Number) -> tuple[list[Number], Number]:
-    """Solve (A + damping I) x = b, for a positive semidefinite A. Return x, and the least pivot or else 1.
+    """Solve (A + damping I) x = b, for a positive semidefinite A. Return x, and the least pivot (at most 1).
 
     The matrix is factored as L D L^T, where L has ones on its diagonal, and the diagonal D holds the pivots:
 
         D_j = A_jj + damping - sum_k L_jk^2 D_k,    L_ij = (A_ij - sum_k L_ik L_jk D_k) / D_j,    over k < j.
     """
     size = len(b)
-    lower: _Triangle = [[] for _ in range(size)]
+    l_rows: _Triangle = [[] for _ in range(size)]
     pivots: list[Number] = []
     for j in range(size):
-        row_of_ld = [entry * pivot for entry, pivot in zip(lower[j], pivots)]
+        row_of_ld = [entry * pivot for entry, pivot in zip(l_rows[j], pivots)]
         # No pivot is less than the damping, except by rounding.
-        pivots.append(m.largest(a[j][j] + damping - dot(lower[j], row_of_ld), damping))
+        pivots.append(m.largest(a[j][j] + damping - dot(l_rows[j], row_of_ld), damping))
         for i in range(j + 1, size):
-            lower[i].append((a[i][j] - dot(lower[i], row_of_ld)) * (1.0 / pivots[j]))
+            l_rows[i].append((a[i][j] - dot(l_rows[i], row_of_ld)) * (1.0 / pivots[j]))
     # Forward substitution solves L y = b. Back substitution then solves D L^T x = y, in the same list.
     x: list[Number] = []
     for i in range(size):
-        x.append(b[i] - dot(lower[i], x))
+        x.append(b[i] - dot(l_rows[i], x))
     for i in reversed(range(size)):
-        x[i] = x[i] * (1.0 / pivots[i]) - sum(lower[k][i] * x[k] for k in range(i + 1, size))
+        x[i] = x[i] * (1.0 / pivots[i]) - sum(l_rows[k][i] * x[k] for k in range(i + 1, size))
     return x, m.smallest(*pivots, 1.0)
 
 
 def damped_step(m: Math, jacobian: Columns, error: Components, damping: Number) -> tuple[list[Number], Number]:
     """Return dq = (J^T J + damping I)^-1 J^T e, which minimises |J dq - e|^2 + damping |dq|^2, and the least pivot.
 
-    That pivot is about the square of J's least singular value, so it measures the distance from a singularity. With
-    more joints than equations, the same step is computed as J^T (J J^T + damping I)^-1 e, whose matrix is smaller.
+    That pivot is at least min(s^2 + damping, 1), for J's least singular value s, and falls towards 0 with those two. So
+    it is a rough measure of the distance from a singularity, which comes at no cost. With more joints than equations,
+    the same step is computed as J^T (J J^T + damping I)^-1 e, whose matrix is smaller.
     """
     if len(jacobian) <= len(error):
         return _solve_symmetric(m, _gram_matrix(jacobian), [dot(column, error) for column in jacobian], damping)

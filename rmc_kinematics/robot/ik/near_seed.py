@@ -15,10 +15,10 @@ from .descent import THOROUGH, DescentOptions
 from .question import GOAL_SIZE, NEAR_SEED, IKQuestion, IKSettings, Tolerance
 from .task import Evaluated, Task
 
-# The first descent is short. It is damped in directions where the Jacobian's singular value is below the root of this.
 _FIRST_DESCENT = DescentOptions(most_steps=12, patience=2.0)
+# This damping holds back the first descent along any singular value of the Jacobian below sqrt(1e-4) = 0.01.
 _FIRST_DAMPING = 1e-4
-# A second descent follows if the combined error is then below the first number plus this many orientation tolerances.
+# A second descent follows if the combined error is then below 0.01 + 3 (the loose orientation tolerance).
 _PROMISING_ERROR = 0.01
 _PROMISING_TOLERANCES = 3.0
 # It is longer and undamped, but stops as soon as the error is within a share of the tolerances.
@@ -43,22 +43,23 @@ def descend_near_seeds(task: Task, seeds: Array, goals: Array, settings: IKSetti
     result = task.evaluate_in_limits(task.descent.run(seeds, goals, (lower, upper), damped).q, seeds, goals)
 
     is_promising = task.combined_error(result) < _PROMISING_ERROR + _PROMISING_TOLERANCES * loose.orientation
-    again = ~result.within(loose) & is_promising
-    if again.any():
+    is_retried = ~result.within(loose) & is_promising
+    if is_retried.any():
+        # The weights make either tolerance as large as the other, so that of orientation stands for both.
         target_cost = (_SHARE_OF_TOLERANCE * loose.orientation * options.orientation_weight) ** 2
         undamped = options._replace(most_steps=_SECOND_STEPS, patience=_SECOND_PATIENCE, target_cost=target_cost)
-        their_goals = np.broadcast_to(goals, (len(seeds), GOAL_SIZE))[again]
-        ends = task.descent.run(result.q[again], their_goals, (lower[again], upper[again]), undamped)
-        second = task.evaluate_in_limits(ends.q, seeds[again], their_goals)
-        result.q[again], result.clamped_by[again], result.errors[again] = second
+        retried_goals = np.broadcast_to(goals, (len(seeds), GOAL_SIZE))[is_retried]
+        ends = task.descent.run(result.q[is_retried], retried_goals, (lower[is_retried], upper[is_retried]), undamped)
+        second = task.evaluate_in_limits(ends.q, seeds[is_retried], retried_goals)
+        result.q[is_retried], result.clamped_by[is_retried], result.errors[is_retried] = second
     return result
 
 
 def may_reach_goal_near_seed(task: Task, position_error: Number, orientation_error: Number, loose: Tolerance) -> Truth:
     """Tell whether joints that stay near the seed could make up for its errors. It serves formulas too."""
-    change = task.error_change_near_seed
-    may_reach_position = position_error <= change.position + loose.position
-    return may_reach_position & (orientation_error <= change.orientation + loose.orientation)
+    position_change, orientation_change = task.error_change_near_seed
+    may_reach_position = position_error <= position_change + loose.position
+    return may_reach_position & (orientation_error <= orientation_change + loose.orientation)
 
 
 def answer_near_seed(task: Task, solutions: Array, question: IKQuestion) -> Evaluated | None:

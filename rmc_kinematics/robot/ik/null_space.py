@@ -6,6 +6,8 @@ With the residual e, the damped pseudo-inverse J^+ and the pull p = gain (rest -
 
 The first term corrects the tip's drift, and the second is the part of the pull that does not move the tip. As in
 `descent.py`, a step is a formula from one row of numbers to the next.
+
+The constants are tuned, and not derived.
 """
 
 from functools import cached_property

@@ -25,7 +25,7 @@ from ...compute.formula import Components, Math, Number, Truth
 from ...compute.function import Function
 from ...compute.row_format import RowFormat
 from .branch_rules import is_blocked_by_a_limit, is_hopeless
-from .choosing import ROUNDING, SAME_SOLUTION
+from .choosing import SAME_SOLUTION, is_at_goal
 from .closed_form.solver import SINGULAR_MARGIN, ClosedForm
 from .closed_form.subproblems import IKBranch
 from .near_seed import may_reach_goal_near_seed
@@ -78,7 +78,7 @@ class _CheckedBranch(NamedTuple):
     is_hopeless: Truth
 
 
-def _checked(
+def _check_branch(
     m: Math, task: Task, branch: IKBranch, goal: Components, seed: Components, exact: Tolerance, loose: Tolerance
 ) -> _CheckedBranch:
     """Do step 1 for one branch. The `seed` must be within the limits."""
@@ -106,15 +106,9 @@ def _nearest_first(m: Math, branches: list[_CheckedBranch], seed: Components) ->
     return [_Configuration.from_row(row[1:]) for row in sorted_by_first_entry(m, rows)]
 
 
-def _distance(m: Math, task: Task, q: Components, other: Components) -> Number:
+def _joint_distance(m: Math, task: Task, q: Components, other: Components) -> Number:
     """Return the most that any joint differs between two configurations. This is `Task.distance` as a formula."""
     return m.largest(*(abs(a - b) * (1.0 / unit) for a, b, unit in zip(q, other, task.units.tolist())))
-
-
-def _is_at_goal(m: Math, seed: _Configuration, exact: Tolerance) -> Truth:
-    """Tell whether the seed misses the goal by rounding alone. This is `choosing.is_at_goal` as a formula."""
-    is_in_place = seed.position_error < m.smallest(exact.position, ROUNDING.position)
-    return is_in_place & (seed.orientation_error < m.smallest(exact.orientation, ROUNDING.orientation))
 
 
 class QuickIK:
@@ -123,9 +117,10 @@ class QuickIK:
     def __init__(self, task: Task, closed_form: ClosedForm) -> None:
         self._task, self._closed_form = task, closed_form
         self._joint_count = task.chain.size
-        self._input = RowFormat(goal=GOAL_SIZE, seed=self._joint_count, exact=2, loose=2, wrist_tolerance=1)
+        # These are the parts of a row of input, each with its number of entries.
+        self._input_format = RowFormat(goal=GOAL_SIZE, seed=self._joint_count, exact=2, loose=2, wrist_tolerance=1)
         result_size = _VERDICT_SIZE + closed_form.branch_count * self._joint_count
-        self._function = Function(self._formula, (self._input.size,), (result_size,), is_folded=True)
+        self._function = Function(self._formula, (self._input_format.size,), (result_size,), is_folded=True)
 
         @lru_cache(maxsize=8)
         def tolerances(settings: IKSettings) -> tuple[float, ...]:
@@ -136,34 +131,35 @@ class QuickIK:
 
     def _formula(self, m: Math, row: Components) -> Components:
         """Return the row of results for one row of input, by the three steps in this module's docstring."""
-        task, given = self._task, self._input.split(row)
+        task, given = self._task, self._input_format.split(row)
         exact, loose = Tolerance(*given.exact), Tolerance(*given.loose)
         seed_and_limits = zip(given.seed, task.limits.lower.tolist(), task.limits.upper.tolist())
         clamped_seed = [m.smallest(m.largest(value, low), high) for value, low, high in seed_and_limits]
 
-        # Step 1.
+        # Step 1: check every branch.
         branches: list[_CheckedBranch] = []
         solution_count, is_clear_cut, are_all_hopeless = 0.0, True, True
         for branch in self._closed_form.branches(m, given.goal, clamped_seed, *given.wrist_tolerance):
-            checked = _checked(m, task, branch, given.goal, clamped_seed, exact, loose)
+            checked = _check_branch(m, task, branch, given.goal, clamped_seed, exact, loose)
             branches.append(checked)
             is_clear_cut &= checked.is_clear_cut
             are_all_hopeless &= checked.is_hopeless
             solution_count += m.where(checked.is_solution, 1.0, 0.0)
 
-        # Step 2.
+        # Step 2: sort. As on the general route, distances are from the seed as it was given.
         nearest, *others = _nearest_first(m, branches, given.seed)
 
-        # Step 3. A seed that is at the goal should be the nearest branch, but for rounding. If it is a different
-        # configuration, it cannot take that branch's place, and the goal is not clear-cut.
-        seed = _Configuration(*errors(m, task.chain, task.mask, clamped_seed, given.goal), clamped_seed)
-        distance_to_nearest = _distance(m, task, nearest.q, seed.q)
-        is_at_goal = _is_at_goal(m, seed, exact)
-        change_by_replacing = m.where(is_at_goal, distance_to_nearest, 0.0)
-        is_clear_cut &= change_by_replacing < SAME_SOLUTION
-        first = _Configuration.from_row(choose_row(m, is_at_goal, seed.as_row(), nearest.as_row()))
+        # Step 3: a seed that is at the goal replaces the nearest branch.
+        seed_errors = errors(m, task.chain, task.mask, clamped_seed, given.goal)
+        is_seed_at_goal = is_at_goal(m, *seed_errors, exact)
+        at_seed = _Configuration(*seed_errors, clamped_seed)
+        first = _Configuration.from_row(choose_row(m, is_seed_at_goal, at_seed.as_row(), nearest.as_row()))
+        # The two should differ by rounding alone. If not, the seed is a solution that no branch gave.
+        distance_to_nearest = _joint_distance(m, task, nearest.q, clamped_seed)
+        first_from_nearest = m.where(is_seed_at_goal, distance_to_nearest, 0.0)
+        is_clear_cut &= first_from_nearest < SAME_SOLUTION
 
-        may_reach_goal = may_reach_goal_near_seed(task, seed.position_error, seed.orientation_error, loose)
+        may_reach_goal = may_reach_goal_near_seed(task, *seed_errors, loose)
         verdict = QuickVerdict(
             solution_count=solution_count,
             is_clear_cut=is_clear_cut,

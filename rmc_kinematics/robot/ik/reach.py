@@ -85,5 +85,6 @@ class Reach:
         offsets = [x - middle for x, middle, matters in zip(position, centre, mask) if matters]
         if math.hypot(*offsets) > self._radius + slack:
             return True
+        # The orientation's tolerance moves the wrist by that angle times its distance from the end, which is <= size.
         wrist_distance = math.dist(goal.reshape(3, 4).dot(self._wrist_in_end).tolist(), centre)
         return all(mask) and wrist_distance > self._wrist_radius + slack + tolerance.orientation * self.size

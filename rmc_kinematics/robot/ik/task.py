@@ -103,13 +103,13 @@ class Task:
         return np.maximum(seeds - change, self.limits.lower), np.minimum(seeds + change, self.limits.upper)
 
     @cached_property
-    def error_change_near_seed(self) -> Tolerance:
-        """The most that the two errors can change while every joint stays near the seed.
+    def error_change_near_seed(self) -> tuple[float, float]:
+        """The most that the position and orientation errors can change while every joint stays near the seed.
 
         The end turns by at most the sum of the joints' turns, and moves by at most that angle times the arm's length.
         """
         turn = NEAR_SEED * sum(abs(step.multiplier) for step in self.chain.steps)
-        return Tolerance(turn * (self.reach.size + self.reach.travel), turn)
+        return turn * (self.reach.size + self.reach.travel), turn
 
     @cached_property
     def _sample_jacobians(self) -> Array:

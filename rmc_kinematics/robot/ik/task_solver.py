@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...compute.arrays import Array
+from ...compute.formula import FLOATS
 from . import choosing, explaining
 from .closed_form.solver import ClosedForm
 from .descent import TO_LOCAL_MINIMUM
@@ -58,6 +59,7 @@ class TaskSolver:
     def question(
         self, goal: ArrayLike, given_seed: ArrayLike, has_seed: bool, rest: Array | None, settings: IKSettings
     ) -> IKQuestion:
+        """Gather the arguments in an `IKQuestion`, which adds the seed clamped to the limits."""
         limits, given = self.task.limits, np.asarray(given_seed, float)
         clamped = np.minimum(np.maximum(given, limits.lower), limits.upper)
         return IKQuestion(np.asarray(goal), given, clamped, has_seed, rest, settings)
@@ -91,40 +93,41 @@ class TaskSolver:
         """
         task, settings, method = self.task, question.settings, self.finder.method
 
-        # Step 1. `tried` gathers every configuration that was evaluated on the way. A search has no candidates.
+        # Step 1: find exact solutions. `tried` gathers every configuration that was evaluated on the way.
         if method == SEARCH:
             candidates = None
             tried, iterations = self._search(question, candidates)
-            exact = choosing.within_tolerance(task, tried, question, settings.exact)
+            exact_solutions = choosing.within_tolerance(task, tried, question, settings.exact)
         else:
             candidates = self.finder.all_solutions(question)
-            tried, iterations = choosing.in_limits(task, candidates, question), 0
-            exact = choosing.within_tolerance(task, tried, question, settings.exact)
-            if not len(exact.q):
+            tried, iterations = choosing.brought_within_limits(task, candidates, question), 0
+            exact_solutions = choosing.within_tolerance(task, tried, question, settings.exact)
+            if not len(exact_solutions.q):
                 searched, iterations = self._search(question, candidates)
                 tried = tried.followed_by(searched)
-                exact = choosing.within_tolerance(task, searched, question, settings.exact)
+                exact_solutions = choosing.within_tolerance(task, searched, question, settings.exact)
 
-        # Step 2.
+        # Step 2: add the seed, or else fall back on approximate solutions.
         at_seed = task.evaluate_in_limits(question.seed[None], question.seed, question.goal)
         position_error, orientation_error = at_seed.errors[0].tolist()
+        # While this is False, step 4 need not test the answer against the exact tolerances again.
         may_be_approximate = False
-        if choosing.is_at_goal(position_error, orientation_error, settings.exact):
-            accepted = at_seed.followed_by(exact)
-        elif len(exact.q):
-            accepted = exact
+        if choosing.is_at_goal(FLOATS, position_error, orientation_error, settings.exact):
+            accepted = at_seed.followed_by(exact_solutions)
+        elif len(exact_solutions.q):
+            accepted = exact_solutions
         else:
             tried = tried.followed_by(self._local_minimum(tried, question))
             accepted, may_be_approximate = self._exact_or_approximate(tried, question), True
         solutions = choosing.distinct_and_sorted(task, accepted, question)
 
-        # Step 3.
+        # Step 3: look beside the seed, if the caller gave one.
         if question.has_seed and may_reach_goal_near_seed(task, position_error, orientation_error, settings.loose):
             near = answer_near_seed(task, solutions.q, question)
             if near is not None:
                 solutions, may_be_approximate = near.followed_by(solutions), True
 
-        # Step 4.
+        # Step 4: word the result.
         if not len(solutions.q):
             return self._failure(question, tried, candidates, iterations)
         answer = self._one_solution(solutions, question) if method == SEARCH else solutions
@@ -146,7 +149,7 @@ class TaskSolver:
         `candidates`, if given, have all failed. A descent from each of them is added to the ends.
         """
         task, max_iterations = self.task, question.settings.max_iterations
-        # Away from singularities, a method that lists all solutions seldom misses one. An empty list is trusted too.
+        # A method that lists all solutions seldom misses one, unless a candidate shows that a singularity is near.
         is_failure_likely = candidates is not None and not candidates.is_inexact.any()
         if is_failure_likely or self._are_all_solutions_known(question, candidates):
             max_iterations = min(max_iterations, _ITERATIONS_FOR_NEAREST)
@@ -165,9 +168,9 @@ class TaskSolver:
 
     def _exact_or_approximate(self, tried: Evaluated, question: IKQuestion) -> Evaluated:
         """Return the exact solutions among `tried`, or else the approximate ones, if there are any."""
-        exact = choosing.within_tolerance(self.task, tried, question, question.settings.exact)
-        if len(exact.q):
-            return exact
+        exact_solutions = choosing.within_tolerance(self.task, tried, question, question.settings.exact)
+        if len(exact_solutions.q):
+            return exact_solutions
         return choosing.approximate_solutions(self.task, tried, question)
 
     def _one_solution(self, solutions: Evaluated, question: IKQuestion) -> Evaluated:
@@ -197,10 +200,13 @@ class TaskSolver:
         is_certain = self._are_all_solutions_known(question, candidates)
         nearest = tried.select([int(task.combined_error(tried).argmin())])
         if candidates is not None:
+            # The candidates were found with no regard to limits.
             blocking = self._blocking_joints(candidates.q, question)
         elif is_certain:
+            # A redundant arm's goal is provably out of reach, whatever the limits.
             blocking = []
         else:
+            # A redundant arm's search kept within the limits, so search again without them.
             max_iterations = max(question.settings.max_iterations // _DIVISOR_WITHOUT_LIMITS, 1)
             ends, _ = self.finder.search(replace(question, seed=nearest.q[0]), max_iterations, has_bounds=False)
             blocking = self._blocking_joints(ends, question)

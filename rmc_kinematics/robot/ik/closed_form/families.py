@@ -25,9 +25,9 @@ SCARA = "scara"
 _ROUNDING = 1e-13
 # An arm this near to its family is solved in closed form. That covers a URDF with pi/2 to nine decimals.
 _AS_GOOD_AS_EXACT = 1e-9
-# An arm this near is still said to be of the family, but is solved numerically.
+# An arm this near is still said to be of the family, but is solved numerically. The number is tuned.
 _NEAR = 0.02
-# The closed forms divide by sin alpha, a1 and a5. So a twist or a length below these is always taken as 0.
+# The closed forms divide by sin alpha, a1 and a5. So a twist or a length below these tuned numbers counts as 0.
 _LEAST_TWIST = 1e-3
 _LEAST_DIVISOR = 1e-4
 
@@ -93,8 +93,10 @@ class _AxesTable:
         self.rows.append(DHParameters())
 
         self.size = sum(abs(row.a) for row in self.rows) + sum(abs(row.d) for row in self.rows[1:]) or 1.0
-        # For each row, whether its axis and the next are parallel.
-        self.is_parallel = [row.alpha in (0.0, math.pi, -math.pi) for row in self.rows]
+        # For each axis, counted from 1, whether the next is parallel to it.
+        self.is_parallel_to_next = {
+            number: row.alpha in (0.0, math.pi, -math.pi) for number, row in enumerate(self.rows, 1)
+        }
         # The size of each length as a share of the arm's, by names such as "a4" and "d5".
         self.length: dict[str, float] = {}
         for number, row in enumerate(self.rows, 1):
@@ -135,46 +137,46 @@ class _AxesTable:
         )
 
 
-def _is_degenerate(table: _AxesTable, within: float) -> bool:
+def _is_degenerate(table: _AxesTable, zero_length: float) -> bool:
     """Tell whether two neighbouring axes of the wrist are parallel, or two of the first four are one line."""
-    if table.is_parallel[3] or table.is_parallel[4]:
+    if table.is_parallel_to_next[4] or table.is_parallel_to_next[5]:
         return True
-    return any(table.is_parallel[row] and table.length[f"a{row + 1}"] <= within for row in range(3))
+    return any(table.is_parallel_to_next[axis] and table.length[f"a{axis}"] <= zero_length for axis in (1, 2, 3))
 
 
-def _zeros_for_parallel_axes(table: _AxesTable, within: float) -> list[str] | None:
+def _zeros_for_parallel_axes(table: _AxesTable, zero_length: float) -> list[str] | None:
     """Return the lengths to take as 0 if axes 2, 3 and 4 are parallel and axis 1 is not. Otherwise return None."""
-    if table.is_parallel[:3] != [False, True, True]:
+    if [table.is_parallel_to_next[axis] for axis in (1, 2, 3)] != [False, True, True]:
         return None
-    return ["a5"] if table.length["a5"] <= max(within, _LEAST_DIVISOR) else []
+    return ["a5"] if table.length["a5"] <= max(zero_length, _LEAST_DIVISOR) else []
 
 
-def _zeros_for_spherical_wrist(table: _AxesTable, within: float) -> list[str] | None:
+def _zeros_for_spherical_wrist(table: _AxesTable, zero_length: float) -> list[str] | None:
     """Return the lengths to take as 0 if axes 4, 5 and 6 meet, and joints 1 to 3 can move that point any way.
 
     Otherwise return None.
     """
     wrist = ["a4", "a5", "d5"]
-    if any(table.length[name] > within for name in wrist):
+    if any(table.length[name] > zero_length for name in wrist):
         return None
     row_3, row_4 = table.rows[2:4]
-    is_centre_on_axis_3 = math.hypot(row_3.a, row_4.d * math.sin(row_3.alpha)) / table.size <= within
-    are_first_axes_parallel = table.is_parallel[0] and table.is_parallel[1]
+    is_centre_on_axis_3 = math.hypot(row_3.a, row_4.d * math.sin(row_3.alpha)) / table.size <= zero_length
+    are_first_axes_parallel = table.is_parallel_to_next[1] and table.is_parallel_to_next[2]
     # Only the solution for skew axes 2 and 3 needs to know whether a1 is 0.
-    is_a1_zero = not table.is_parallel[1] and table.length["a1"] <= max(within, _LEAST_DIVISOR)
-    do_first_axes_meet = is_a1_zero and table.length["a2"] <= within and table.length["d2"] <= within
+    is_a1_zero = not table.is_parallel_to_next[2] and table.length["a1"] <= max(zero_length, _LEAST_DIVISOR)
+    do_first_axes_meet = is_a1_zero and table.length["a2"] <= zero_length and table.length["d2"] <= zero_length
     if is_centre_on_axis_3 or are_first_axes_parallel or do_first_axes_meet:
         return None
     return [*wrist, "a1"] if is_a1_zero else wrist
 
 
-def _arms_that_fit(table: _AxesTable, within: float, is_reversed: bool) -> Iterator[IdealArm]:
-    """Yield an ideal arm for each six-revolute family that the table fits, if lengths up to `within` count as 0."""
-    if _is_degenerate(table, within):
+def _arms_that_fit(table: _AxesTable, zero_length: float, is_reversed: bool) -> Iterator[IdealArm]:
+    """Yield an ideal arm for each six-revolute family that the table fits. Lengths up to `zero_length` count as 0."""
+    if _is_degenerate(table, zero_length):
         return
-    if (zeros := _zeros_for_parallel_axes(table, within)) is not None:
+    if (zeros := _zeros_for_parallel_axes(table, zero_length)) is not None:
         yield table.ideal_arm(THREE_PARALLEL_AXES, zeros, is_reversed)
-    if (zeros := _zeros_for_spherical_wrist(table, within)) is not None:
+    if (zeros := _zeros_for_spherical_wrist(table, zero_length)) is not None:
         yield table.ideal_arm(SPHERICAL_WRIST, zeros, is_reversed)
 
 
@@ -184,10 +186,12 @@ def _six_revolute(chain: Chain) -> IdealArm | None:
     indices = [step.column for step in chain.steps]
     # Seen from its end, a chain is another chain, whose axes come in reverse order and point the other way.
     reversed_frames = [inverse(end) @ frame @ screw_x(math.pi, 0.0) for frame in frames[::-1]]
-    for parallel_within, within in ((_LEAST_TWIST, _ROUNDING), (_NEAR, _NEAR)):
+    # Each fit has the angle within which axes count as parallel, and the length up to which a length counts as 0.
+    exact_fit, near_fit = (_LEAST_TWIST, _ROUNDING), (_NEAR, _NEAR)
+    for parallel_within, zero_length in (exact_fit, near_fit):
         forward = _AxesTable(frames, end, indices, parallel_within)
         backward = _AxesTable(reversed_frames, inverse(end), indices[::-1], parallel_within)
-        arms = [*_arms_that_fit(forward, within, False), *_arms_that_fit(backward, within, True)]
+        arms = [*_arms_that_fit(forward, zero_length, False), *_arms_that_fit(backward, zero_length, True)]
         if arms:
             # Among arms that differ from the chain only by rounding, the first wins.
             return min(arms, key=lambda arm: max(arm.deviation, _ROUNDING))
@@ -205,7 +209,7 @@ def _scara(chain: Chain) -> IdealArm | None:
     x, y, z = (table.base[:3, :3].T @ frames[prismatic][:3, 2]).tolist()
     tilt = math.hypot(x, y)
     has_two_links = min(table.length["a1"], table.length["a2"]) > _NEAR
-    if not (all(table.is_parallel) and tilt <= _NEAR and has_two_links):
+    if not (all(table.is_parallel_to_next.values()) and tilt <= _NEAR and has_two_links):
         return None
     return table.ideal_arm(SCARA, prismatic=(chain.steps[prismatic].column, math.copysign(1.0, z)), prismatic_tilt=tilt)
 

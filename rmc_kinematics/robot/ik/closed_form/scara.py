@@ -1,8 +1,8 @@
 """The two solutions of a SCARA: three revolute joints and a prismatic one, all with parallel axes.
 
-Let s2 and s3 be 1 or -1 as the second and third revolute axes point along or against the first. Links 1 and 2 are a
-planar arm that reaches the goal's (x, y), which gives t1 and t2. The goal's heading is t1 + s2 t2 + s3 t3, which gives
-t3. Its height is s2 d2 + s3 d3 plus the travel of the prismatic joint.
+Let sign2 and sign3 be 1 or -1 as the second and third revolute axes point along or against the first. Links 1 and 2 are
+a planar arm that reaches the goal's (x, y), which gives t1 and t2. The goal's heading is t1 + sign2 t2 + sign3 t3,
+which gives t3. Its height is sign2 d2 + sign3 d3 plus the travel of the prismatic joint.
 """
 
 from collections.abc import Iterator
@@ -24,7 +24,7 @@ def can_be_recorded(arm: IdealArm) -> bool:
 def without_tilt(m: Math, arm: IdealArm, goal: ArmGoal) -> ArmGoal:
     """Return the goal turned upright about the tool's origin, for a mask that frees its tilt.
 
-    The last frame's z axis always has the direction n = (0, 0, s3). The shortest turn from the goal's z to n is
+    The last frame's z axis always has the direction n = (0, 0, sign3). The shortest turn from the goal's z to n is
 
         S v = v - 2 (h . v) h / |h|^2 + 2 (z . v) n,    with h = z + n.
 
@@ -49,9 +49,9 @@ def without_tilt(m: Math, arm: IdealArm, goal: ArmGoal) -> ArmGoal:
 def branches(m: Math, arm: IdealArm, goal: ArmGoal) -> Iterator[IKBranch]:
     """Yield (t1, t2, t3, travel) for each branch. The goal's tilt is ignored here, and shows in the check by FK."""
     (a1, a2, _), (_, d2, d3) = arm.a, arm.d
-    s2, s3 = arm.cos_alpha[0], arm.cos_alpha[0] * arm.cos_alpha[1]
+    sign2, sign3 = arm.cos_alpha[0], arm.cos_alpha[0] * arm.cos_alpha[1]
     x, y, z = goal.origin
-    travel = z - s2 * d2 - s3 * d3
+    travel = z - sign2 * d2 - sign3 * d3
     for (t1, elbow), margin in solve_two_links(m, x, y, a1, a2, goal.free_angles[0]):
         heading = m.atan2(goal.x[1], goal.x[0])
-        yield IKBranch((t1, s2 * elbow, s3 * (heading - t1 - elbow), travel), margin)
+        yield IKBranch((t1, sign2 * elbow, sign3 * (heading - t1 - elbow), travel), margin)

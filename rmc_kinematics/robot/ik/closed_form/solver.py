@@ -21,10 +21,11 @@ SINGULAR_MARGIN = 1e-8
 # A branch whose margin is negative, but by less than this, may still come within the tolerances of a rounded goal.
 NEAR_MISS_MARGIN = 1e-2
 
-# Straightening a wrist may use this share of the tolerances.
+# Taking a nearly singular wrist as singular turns the tool a little. That may use this tuned share of the tolerances.
 _SHARE_OF_TOLERANCE = 0.5
-# Whatever the tolerances, it is not straightened by more than half of the first angle, and always by the second.
+# A wider tolerance than this tuned number of radians counts as this.
 _WIDEST_TOLERANCE = 0.01
+# A wrist that is within this many radians of its singularity is off it by rounding alone, whatever the tolerances.
 _LEAST_WRIST_TOLERANCE = 1e-14
 # A SCARA's tool is upright if the cosine between its z and the joints' axes is above this, which is 8 degrees.
 _UPRIGHT_COSINE = 0.99
@@ -51,7 +52,7 @@ class ClosedForm:
         self._base_inverse = snap(arm.base_inverse[:3]).tolist()
 
     def wrist_tolerance(self, settings: IKSettings) -> float:
-        """Return the angle within which a wrist counts as singular: straightening it keeps within the tolerances."""
+        """Return the angle between axes 4 and 6 below which they count as one line, at no cost to the tolerances."""
         position, orientation = settings.exact
         allowed_turn = min(orientation, position / self.arm.tool_lever, _WIDEST_TOLERANCE)
         return max(_SHARE_OF_TOLERANCE * allowed_turn, _LEAST_WRIST_TOLERANCE)

@@ -93,10 +93,10 @@ def _position_in_general(arm: IdealArm, goal: ArmGoal, forearm: Components) -> I
     f_height = np.array([sa2 * v, sa2 * u, d2 + ca2 * h])
     right_of_1 = np.array([0.0, 0.0, px * px + py * py + pz * pz - a1 * a1]) - f_squared
     right_of_2 = np.array([0.0, 0.0, pz]) - ca1 * f_height
-    if a1 and sa1:
+    if a1 != 0.0 and sa1 != 0.0:
         elbows = solve_quartic([right_of_1 / (2.0 * a1), right_of_2 / sa1, f_height], f_squared)
     else:
-        of_cosine, of_sine, of_one = (right_of_2 if a1 else right_of_1).tolist()
+        of_cosine, of_sine, of_one = (right_of_1 if a1 == 0.0 else right_of_2).tolist()
         elbows = solve_cos_sin(FLOATS, of_cosine, of_sine, -of_one, free_t3)
 
     off_axis_1 = math.hypot(px, py)
@@ -105,10 +105,10 @@ def _position_in_general(arm: IdealArm, goal: ArmGoal, forearm: Components) -> I
         terms = c3, s3, 1.0
         fx, fy, fz = a2 + u * c3 - v * s3, ca2 * (u * s3 + v * c3) - sa2 * h, float(f_height @ terms)
         two_a1_gx, sa1_gy = float(right_of_1 @ terms), float(right_of_2 @ terms)
-        if not a1:
+        if a1 == 0.0:
             # Only gy = fy cos t2 + fx sin t2 is known.
             shoulders = solve_cos_sin(FLOATS, fy, fx, sa1_gy / sa1, free_t2)
-        elif not sa1 or math.hypot(fx, fy) < ON_AXIS:
+        elif sa1 == 0.0 or math.hypot(fx, fy) < ON_AXIS:
             # Only gx = fx cos t2 - fy sin t2 is known, or the centre is on axis 2.
             shoulders = solve_cos_sin(FLOATS, fx, -fy, two_a1_gx / (2.0 * a1), free_t2)
         else:

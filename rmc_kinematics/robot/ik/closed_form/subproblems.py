@@ -1,7 +1,7 @@
 """The small equations that closed-form solutions are made of.
 
-Each has two solutions, which are both returned as an `IKBranch`. Angles come from atan2 of half-angle forms and not
-from acos, which loses half its digits where an arm is stretched or folded.
+Each has two solutions, but for the quartic with four. Every one is returned as an `IKBranch`. Angles come from atan2 of
+half-angle forms and not from acos, which loses half its digits where an arm is stretched or folded.
 """
 
 import math

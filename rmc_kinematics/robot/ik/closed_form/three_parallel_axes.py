@@ -1,11 +1,11 @@
 """The up to eight solutions of a six-revolute arm whose axes 2, 3 and 4 are parallel, as on Universal Robots' arms.
 
-Let p be the goal's origin, which is that of frame 5. Let s3 and s4 be 1 or -1 as axes 3 and 4 point along or against
-axis 2. Joints 2 to 4 then act on orientation as one joint, with the angle t234 = t2 + s3 t3 + s4 t4 and the twist
-alpha2 + alpha3 + alpha4. Here ca4 and sa4 are the cosine and sine of that sum. There are three steps:
+Let p be the goal's origin, which is that of frame 5. Let sign3 and sign4 be 1 or -1 as axes 3 and 4 point along or
+against axis 2. Joints 2 to 4 then act on orientation as one joint, with the angle t234 = t2 + sign3 t3 + sign4 t4 and
+the twist alpha2 + alpha3 + alpha4. Here ca4 and sa4 are the cosine and sine of that sum. There are three steps:
 
-1. Joints 2 to 4 move nothing along their axes. So p's height in frame 1 is d2 + s3 d3 + s4 d4 + ca4 d5 + sa4 a5 sin t5.
-   With a5 = 0 that is constant, and gives t1.
+1. Joints 2 to 4 move nothing along their axes. So p's height in frame 1 is
+   d2 + sign3 d3 + sign4 d4 + ca4 d5 + sa4 a5 sin t5. With a5 = 0 that is constant, and gives t1.
 2. t234, t5 and t6 form a wrist, which must make the rotation R_01^T R_goal.
 3. Across the parallel axes, links 4 and 5 span Rz(t234) e, with e = (a4 + a5 cos t5, ca4 a5 sin t5 - sa4 d5). Links 2
    and 3 are a planar arm that must reach p - Rz(t234) e, which gives t2 and t3.
@@ -31,7 +31,8 @@ from .subproblems import (
     solve_wrist,
 )
 
-# With a5 != 0, only one of the wrist's two signs of sin t5 gives the right height. The other misses by more than this.
+# With a5 != 0, only one sign of sin t5 gives the right height, and the other misses by 2 |sa4 a5 sin t5|. A branch that
+# misses by more than this tuned number is dropped at once. A smaller miss is left to the check by FK.
 _WRONG_HEIGHT = 1e-3
 # A squared distance this little outside the reach of links 2 and 3 is there by rounding.
 _SQUARED_REACH_ROUNDING = 1e-11
@@ -47,12 +48,12 @@ def branches(m: Math, arm: IdealArm, goal: ArmGoal) -> Iterator[IKBranch]:
     a1, a2, a3, a4, a5, _ = arm.a
     _, d2, d3, d4, d5, _ = arm.d
     ca1, sa1, ca5, sa5 = arm.cos_alpha[0], arm.sin_alpha[0], arm.cos_alpha[4], arm.sin_alpha[4]
-    s3, s4 = arm.cos_alpha[1], arm.cos_alpha[1] * arm.cos_alpha[2]
-    ca4, sa4 = s4 * arm.cos_alpha[3], s4 * arm.sin_alpha[3]
+    sign3, sign4 = arm.cos_alpha[1], arm.cos_alpha[1] * arm.cos_alpha[2]
+    ca4, sa4 = sign4 * arm.cos_alpha[3], sign4 * arm.sin_alpha[3]
     p, z = goal.origin, goal.z
 
-    height = d2 + s3 * d3 + s4 * d4 + ca4 * d5
-    if a5:
+    height = d2 + sign3 * d3 + sign4 * d4 + ca4 * d5
+    if a5 != 0.0:
         # The height of p gives sin t5, and z . (axis 2) = ca4 ca5 - sa4 sa5 cos t5 gives cos t5. Both are linear in
         # cos t1 and sin t1, and their squares add up to 1.
         sin_t5 = np.array([-sa1 * p[1], sa1 * p[0], ca1 * p[2] - height]) / (sa4 * a5)
@@ -66,23 +67,23 @@ def branches(m: Math, arm: IdealArm, goal: ArmGoal) -> Iterator[IKBranch]:
         (px, py, pz), x1, z1 = [into_next_frame(vector, cos_t1, sin_t1, ca1, sa1) for vector in (p, goal.x, z)]
         px = px - a1
         for (t234, t5, t6), wrist_margin in solve_wrist(m, x1, z1, (ca4, sa4, ca5, sa5), 0.0, goal.wrist_tolerance):
-            if a5 and abs(pz - height - sa4 * a5 * math.sin(t5)) > _WRONG_HEIGHT:
+            if a5 != 0.0 and abs(pz - height - sa4 * a5 * math.sin(t5)) > _WRONG_HEIGHT:
                 continue
             ex, ey = a4 + a5 * m.cos(t5), ca4 * a5 * m.sin(t5) - sa4 * d5
             # A recording skips this case. Its margin is then 0, so the goal is solved again on floats.
             if m is FLOATS and math.hypot(z1[0], z1[1]) < goal.wrist_tolerance:
-                # Axis 6 is parallel too, so only t234 + s6 t6 is fixed, and the wrist was solved for t234 = 0. Joint 6
-                # takes its free angle instead, or the nearest one at which links 2 and 3 can still reach.
-                s6, free_t6 = math.copysign(1.0, z1[2]), goal.free_angles[5]
-                t234 = s6 * (t6 - free_t6)
+                # Axis 6 is parallel too, so only t234 + sign6 t6 is fixed, and the wrist was solved for t234 = 0.
+                # Joint 6 takes its free angle instead, or the nearest one at which links 2 and 3 can still reach.
+                sign6, free_t6 = math.copysign(1.0, z1[2]), goal.free_angles[5]
+                t234 = sign6 * (t6 - free_t6)
                 change = _least_turn_into_reach(px, py, ex, ey, t234, a2, a3)
-                t234, t6 = t234 + change, free_t6 - s6 * change
+                t234, t6 = t234 + change, free_t6 - sign6 * change
             cosine, sine = m.cos(t234), m.sin(t234)
             x, y = px - ex * cosine + ey * sine, py - ex * sine - ey * cosine
             for (t2, elbow), elbow_margin in solve_two_links(m, x, y, a2, a3, goal.free_angles[1]):
                 if m is not FLOATS:
                     elbow_margin = _cautious_elbow_margin(m, elbow_margin, wrist_margin, math.hypot(a4, sa4 * d5))
-                t3, t4 = s3 * elbow, s4 * (t234 - t2 - elbow)
+                t3, t4 = sign3 * elbow, sign4 * (t234 - t2 - elbow)
                 yield IKBranch((t1, t2, t3, t4, t5, t6), m.smallest(shoulder_margin, wrist_margin, elbow_margin))
 
 
