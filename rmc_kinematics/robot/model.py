@@ -206,9 +206,9 @@ class Robot:
     def joint_torques(
         self, q: JointValues, wrench: ArrayLike, frame: str | None = None, *, local: bool = False
     ) -> Array:
-        """Return J^T w (..., n): the joint torques and forces with which the frame exerts `wrench` on its surroundings.
+        """Return J^T F (..., n): the joint torques and forces with which the frame exerts `wrench` on its surroundings.
 
-        The wrench w is a force, and then a moment about the frame's origin.
+        The wrench F is a force, and then a moment about the frame's origin.
         """
         transposed = np.swapaxes(self.jacobian(q, frame, local=local), -1, -2)
         return differential.matrix_times_vector(transposed, as_finite(wrench, (6,), "wrench"))

@@ -5,7 +5,12 @@ Write Z = Rz(theta) Tz(d) and X = Tx(a) Rx(alpha). With all joints at 0, a chain
     base Z1 X1 Z2 X2 ... tool,
 
 where each Z X follows the common normal from one axis to the next. A standard row is Z(i) X(i), and a modified row is
-X(i-1) Z(i). So both conventions come from one walk from axis to axis, which `_TableBuilder` makes.
+X(i-1) Z(i). So both conventions come from one walk from axis to axis, which `_TableBuilder` makes:
+
+1. `add_joints` walks from each joint's axis to the next, and writes a row for each. A side branch starts afresh from a
+   frame that the table has already.
+2. `add_frame` adds fixed rows that lead to each further frame to keep.
+3. `rows_and_tool` ends the table at the tip.
 
 Every pose in this module is in the base frame, with all joints at 0.
 """

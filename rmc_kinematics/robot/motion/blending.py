@@ -11,6 +11,8 @@ after which the curvature is continuous. The zigzag of waypoints that were typed
 half-width w is as large as `blend` allows, which is how far in metres the tool may leave the lines.
 
 A sharp bend between long lines is a corner. It is not rounded, and the arm stops there.
+
+The constants are tuned, and not derived.
 """
 
 import math

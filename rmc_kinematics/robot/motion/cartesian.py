@@ -36,8 +36,8 @@ _SECONDS_OF_STANDING = 0.1
 _LEAST_CHECKED_BLEND = 1e-5
 # The blend is checked at these shares of each step's time, around where a cubic strays the most.
 _CHECKED_SHARES = (1 / 3, 1 / 2, 2 / 3)
-# The spacing of the points grows by the first factor if they are too many, and shrinks by the second if the tool leaves
-# the blend. Neither undoes the other, so each attempt has a new spacing.
+# The spacing of the points gets coarser if they are too many, and finer if the tool leaves the blend. The factors are
+# tuned. Neither undoes the other, so each attempt has a new spacing.
 _COARSER = 1.7
 _FINER = 0.5
 _MOST_ATTEMPTS = 6
@@ -126,9 +126,9 @@ def _timed(task: Task, path: JointPath, stops: list[float], request: PathRequest
     if len(q) == 1:
         return _TimedPath(path, q, Timing(np.zeros(1), np.zeros_like(q)))
     # The seed may be just past a limit.
-    positions = task.limits.widened_to(q[0])
+    position_limits = task.limits.widened_to(q[0])
     velocity, acceleration = _limits_with_stand_ins(task, request)
-    limits = MotionLimits(positions.lower, positions.upper, velocity, acceleration, task.units)
+    limits = MotionLimits(position_limits.lower, position_limits.upper, velocity, acceleration, task.units)
     return _TimedPath(path, q, quickest_timing(q, is_stop, limits))
 
 

@@ -5,8 +5,8 @@ It then repeats this round until every point of the grid has one:
 
 1. Predict the configurations of the next few points, by `predictor.py`.
 2. Correct them all at once, by `corrector.py`.
-3. Accept them up to the first that is off the path, or at which a joint moves too far from the point before.
-4. If not even the first is accepted, refine the grid there. If it is as fine as it may be, the path is blocked.
+3. Accept those before the first that is off the path, or at which a joint moves too far from the point before.
+4. If not even the first is accepted_count, refine the grid there. If it is as fine as it may be, the path is blocked.
 
 So the points end up close together wherever the joints move fast. At the end, needless ones are left out again.
 
@@ -55,7 +55,7 @@ class JointPath:
     """Configurations `q` (k, n) at `distances` (k,) along the tool's path.
 
     If the path ends early, `blocked_at` is the next distance of the coarse grid. `worst_error` (2,) has the greatest
-    position and orientation errors. `least_pivot` is the least of any descent, and is small near a singularity.
+    position and orientation errors. `least_pivot` is the least that the corrector met, and is small near a singularity.
     """
 
     distances: Array
@@ -63,6 +63,11 @@ class JointPath:
     blocked_at: float | None
     worst_error: Array
     least_pivot: float
+
+
+def _leading_true_count(flags: Flags) -> int:
+    """Return how many flags come before the first that is False."""
+    return len(flags) if flags.all() else int(flags.argmin())
 
 
 def _are_needed(task: Task, q: Array, is_coarse: Flags, least_motion: float) -> Flags:
@@ -139,12 +144,11 @@ class Continuation:
         self._is_singular = bool(least_pivots.max() < SINGULAR_PIVOT_ON_A_PATH)
 
         joint_motions = self._task.distance(found.q, np.vstack([last_q, found.q[:-1]]))
-        is_good = is_on_path & (joint_motions <= self._most_joint_motion)
-        accepted = len(is_good) if is_good.all() else int(is_good.argmin())
-        if accepted:
+        accepted_count = _leading_true_count(is_on_path & (joint_motions <= self._most_joint_motion))
+        if accepted_count:
             # A later point that failed may only have been predicted badly. The next round tries it again as it is.
-            self._q.extend(found.q[:accepted])
-            self._errors.extend(found.errors[:accepted])
+            self._q.extend(found.q[:accepted_count])
+            self._errors.extend(found.errors[:accepted_count])
             return True
 
         if self._distances[here + 1] - self._distances[here] < self._finest_spacing:
@@ -163,20 +167,20 @@ class Continuation:
         task, q, distance = self._task, self._q[here], self._distances[here]
         if distance in self._stops:
             # The path goes on in a new direction, of which the motion so far says nothing. The start is a stop too.
-            rates = np.zeros_like(q)
+            dq_ds = np.zeros_like(q)
         else:
-            rates = (q - self._q[here - 1]) / (distance - self._distances[here - 1])
+            dq_ds = (q - self._q[here - 1]) / (distance - self._distances[here - 1])
 
         next_stop = self._stops[self._stops.searchsorted(distance, side="right")]
-        furthest = min(distance + prediction_length(task, rates), next_stop)
+        furthest = min(distance + prediction_length(task, dq_ds), next_stop)
         ahead = self._distances[here + 1 : here + 1 + _POINTS_IN_A_ROUND]
         count = max(1, ahead.searchsorted(furthest, side="right"))
 
         ds = (ahead[:count] - distance)[:, None]
-        predicted = q + ds * rates
+        predicted = q + ds * dq_ds
         has_null_space = task.is_redundant or self._is_singular
         if self._has_spring and has_null_space:
-            predicted += 0.5 * ds**2 * spring_acceleration(task, q, rates, self._goals[here], self._rest)
+            predicted += 0.5 * ds**2 * spring_acceleration(task, q, dq_ds, self._goals[here], self._rest)
         return predicted
 
     def _refine(self, here: int, intervals: int, parts: int) -> None:
@@ -190,15 +194,15 @@ class Continuation:
     def _result(self) -> JointPath:
         """Return the path up to the last point of the coarse grid that was reached, without its needless points."""
         is_coarse = np.isin(self._distances[: len(self._q)], self._coarse_grid)
-        coarse_count = np.count_nonzero(is_coarse)
-        is_blocked = coarse_count < len(self._coarse_grid)
-        count = int(np.flatnonzero(is_coarse)[-1]) + 1
-        q = np.array(self._q[:count])
-        is_needed = _are_needed(self._task, q, is_coarse[:count], _NEEDLESS_SHARE * self._most_joint_motion)
+        coarse_points_reached = np.count_nonzero(is_coarse)
+        is_blocked = coarse_points_reached < len(self._coarse_grid)
+        to_last_coarse = slice(int(np.flatnonzero(is_coarse)[-1]) + 1)
+        q = np.array(self._q[to_last_coarse])
+        is_needed = _are_needed(self._task, q, is_coarse[to_last_coarse], _NEEDLESS_SHARE * self._most_joint_motion)
         return JointPath(
-            distances=self._distances[:count][is_needed],
+            distances=self._distances[to_last_coarse][is_needed],
             q=q[is_needed],
-            blocked_at=float(self._coarse_grid[coarse_count]) if is_blocked else None,
-            worst_error=np.max(self._errors[:count], axis=0),
+            blocked_at=float(self._coarse_grid[coarse_points_reached]) if is_blocked else None,
+            worst_error=np.max(self._errors[to_last_coarse], axis=0),
             least_pivot=self._least_pivot,
         )

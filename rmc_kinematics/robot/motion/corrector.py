@@ -42,7 +42,7 @@ class SolutionRule(Enum):
 class Corrected(NamedTuple):
     """The configurations `found` for k points, and for each whether it is near enough to the tool's path.
 
-    `least_pivots` are those of the first descents, one for each prediction, even if fewer points are returned.
+    `least_pivots` has one entry for each prediction. A restart does not change it, even though it returns one point.
     """
 
     found: Evaluated
@@ -76,21 +76,23 @@ class Corrector:
             ends = task.descent.run(near_posture, goals, bounds, self._options)
         found = task.evaluate(ends.q, goals)
 
-        is_stuck = ends.least_pivot[0] < SINGULAR_PIVOT_ON_A_PATH and not found.within(self._settings.exact)[0]
+        is_first_singular = ends.least_pivot[0] < SINGULAR_PIVOT_ON_A_PATH
+        is_stuck = is_first_singular and not found.within(self._settings.exact)[0]
         if is_stuck and rule is SolutionRule.NEAREST_PREDICTION:
             freed = self._restart_near(last_q, goals[0], bounds)
             if freed is not None:
                 found = freed
 
         is_on_path = found.within(self._settings.loose)
-        if rule is SolutionRule.DAMPED_STEPS and self._tool_path.blend_angle and not is_on_path.all():
-            is_on_path |= self._keep_to_the_lines(found, distances)
+        is_blended = self._tool_path.blend_angle > 0.0
+        if rule is SolutionRule.DAMPED_STEPS and is_blended and not is_on_path.all():
+            is_on_path |= self._have_orientation_of_lines(found, distances)
         return Corrected(found, is_on_path, ends.least_pivot)
 
     def _bounds(self, q: Array) -> Bounds:
         """Return the lower and upper bounds for the points that follow `q`.
 
-        A joint that is past a limit may only move back. A joint that has no effect on the task stays where it is.
+        A joint that is past a limit may go no further. A joint that has no effect on the task stays where it is.
         """
         is_effective, limits = self._task.is_effective, self._task.limits.widened_to(q)
         return np.where(is_effective, limits.lower, q), np.where(is_effective, limits.upper, q)
@@ -119,7 +121,7 @@ class Corrector:
             return None
         return solutions.select([int(task.distance(solutions.q, q).argmin())])
 
-    def _keep_to_the_lines(self, found: Evaluated, distances: Array) -> Flags:
+    def _have_orientation_of_lines(self, found: Evaluated, distances: Array) -> Flags:
         """Tell for each configuration whether it has the blended path's position, and the straight lines' orientation.
 
         The lines may pass straight through a singularity of the wrist. Blending turns the path just off it, and the

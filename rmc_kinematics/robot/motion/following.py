@@ -1,6 +1,8 @@
 """`Robot.ik_path`: follow a sequence of poses on one branch, and stop before anything that would make a real arm jump.
 
 Each configuration comes from a descent that starts at the one before, and that may move each joint only a little.
+
+The constants are tuned, and not derived. A joint's motion is in `Task.units`, which are called radians here.
 """
 
 from dataclasses import dataclass
@@ -79,7 +81,14 @@ class _PoseStepper:
     def step(self, q: Array, goal: Array, longest: float) -> Array | None:
         """Return the configuration that follows `q`, or None if there is none within `longest` radians of it.
 
-        As in `ik`, it is exact wherever it can be, but an approximate one near `q` is better than an exact one far off.
+        The first of these that exists is taken:
+
+        1. If `is_damped`, the end of the damped steps, where it is within the loose tolerances but not exact.
+        2. An exact solution within NEAR_SEED of `q`.
+        3. Any configuration that near, within the loose tolerances. As in `ik`, that beats an exact one far off.
+        4. A configuration further off, within the loose tolerances.
+
+        A redundant arm then moves an exact result towards its rest posture.
         """
         task, exact, loose = self._task, self._settings.exact, self._settings.loose
         bounds = task.bounds_around(q, longest)
@@ -114,13 +123,14 @@ def _follow(
     """Return the configurations (k, n) for as many of the goals as can be reached in turn."""
     stepper = stepper_in_limits = _PoseStepper(task, rest, settings, is_damped)
     # A seed may be just past a limit. The limit is moved out to it until the arm is back inside, where it then stays.
-    if not task.limits.contain(seed):
+    is_past_a_limit = not task.limits.contain(seed)
+    if is_past_a_limit:
         widened = Task(task.chain, task.limits.widened_to(seed), task.reach, task.mask)
         stepper = _PoseStepper(widened, rest, settings, is_damped)
     path, q = np.empty((len(goals), len(seed))), seed
     for index, (goal, longest) in enumerate(zip(goals, longest_steps)):
-        if stepper is not stepper_in_limits and task.limits.contain(q):
-            stepper = stepper_in_limits
+        if is_past_a_limit and task.limits.contain(q):
+            stepper, is_past_a_limit = stepper_in_limits, False
         next_q = stepper.step(q, goal, longest)
         if next_q is None:
             return path[:index]
@@ -144,15 +154,15 @@ def _shaking(task: Task, seed: Array, path: Array) -> float:
 def _smoothest_path(
     task: Task, seed: Array, rest: Array, goals: Array, longest_steps: list[float], settings: IKSettings
 ) -> Array:
-    """Return the exact path. If that shakes, return the damped one if it gets further, or as far and more smoothly."""
-    exact = _follow(task, seed, rest, goals, longest_steps, settings, is_damped=False)
-    shaking = _shaking(task, seed, exact)
+    """Return the undamped path. If that shakes, prefer a damped one that gets further, or as far and more smoothly."""
+    undamped = _follow(task, seed, rest, goals, longest_steps, settings, is_damped=False)
+    shaking = _shaking(task, seed, undamped)
     if shaking < _NEGLIGIBLE_SHAKING:
-        return exact
+        return undamped
     damped = _follow(task, seed, rest, goals, longest_steps, settings, is_damped=True)
-    gets_further = len(damped) > len(exact)
-    is_smoother = len(damped) == len(exact) and _shaking(task, seed, damped) < _WORTHWHILE_SHAKING * shaking
-    return damped if gets_further or is_smoother else exact
+    gets_further = len(damped) > len(undamped)
+    is_smoother = len(damped) == len(undamped) and _shaking(task, seed, damped) < _WORTHWHILE_SHAKING * shaking
+    return damped if gets_further or is_smoother else undamped
 
 
 def follow_path(
@@ -181,8 +191,8 @@ def follow_path(
     path = _smoothest_path(task, start, chain_rest, goals, longest_steps, settings)
     count, q = len(path), frame_solver.robot_joints(path, seed)
     if count == len(goals):
-        approximate = np.count_nonzero(~task.evaluate(path, goals).within(settings.exact))
-        caveat = f"; {approximate} of them are approximate" if approximate else ""
+        approximate_count = np.count_nonzero(~task.evaluate(path, goals).within(settings.exact))
+        caveat = f"; {approximate_count} of them are approximate" if approximate_count else ""
         return IKPath(True, "solved", f"followed all {count} poses{caveat}", q)
 
     last = path[-1] if count else start

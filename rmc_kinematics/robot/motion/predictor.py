@@ -28,16 +28,16 @@ _SPRING_FREQUENCY_PER_RATE = 2.0
 _PROJECTOR_DAMPING = 1e-6
 
 
-def prediction_length(task: Task, rates: Array) -> float:
-    """Return how many metres ahead a prediction is trusted, for the `rates` dq/ds (n,). Fast joints make it short."""
-    fastest_rate = max(float(task.distance(rates, 0.0)), _LEAST_RATE)
+def prediction_length(task: Task, dq_ds: Array) -> float:
+    """Return how many metres ahead a prediction is trusted, for the rates `dq_ds` (n,). Fast joints make it short."""
+    fastest_rate = max(float(task.distance(dq_ds, 0.0)), _LEAST_RATE)
     return min(_LONGEST_PREDICTION * task.reach.size, _MOST_PREDICTED_MOTION / fastest_rate)
 
 
-def spring_acceleration(task: Task, q: Array, rates: Array, goal: Array, rest: Array) -> Array:
+def spring_acceleration(task: Task, q: Array, dq_ds: Array, goal: Array, rest: Array) -> Array:
     """Return the d2q/ds2 (n,) with which a spring pulls the arm towards `rest`, without moving the tool from `goal`.
 
-        d2q/ds2 = N (k^2 (rest - q) - 2 k dq/ds),    N = I - J^T (J J^T)^-1 J.
+        d2q/ds2 = N (k^2 (rest - q) - 2 k dq/ds),    N = I - J^T (J J^T + damping I)^-1 J.
 
     N projects onto the null space of the Jacobian J. The bracket is a critically damped spring, with the distance s in
     the place of time, so its frequency k is in 1 / m. It lags behind the rest posture, but it never jumps.
@@ -48,7 +48,7 @@ def spring_acceleration(task: Task, q: Array, rates: Array, goal: Array, rest: A
     projector = np.eye(len(q)) - jacobian.T @ np.linalg.solve(gram, jacobian)
 
     # This Jacobian is for joint values in `task.units`.
-    scaled_rates, to_rest = rates / task.units, (rest - q) / task.units
+    scaled_rates, to_rest = dq_ds / task.units, (rest - q) / task.units
     # (I - N) dq/ds is the motion that the tool asks for. Near a singularity it is fast. A slow spring would let that
     # speed carry on in the null space afterwards, so k rises with it.
     rate_from_tool = np.abs(scaled_rates - projector @ scaled_rates).max()

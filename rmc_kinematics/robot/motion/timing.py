@@ -25,8 +25,10 @@ from ...compute.arrays import Array, Flags
 # These stand for "no bound" and for 0, where infinity and 0 themselves would give 0 * inf or a division by 0.
 _HUGE = 1e30
 _TINY = 1.0 / _HUGE
+# A factor of x_0 that is not positive gives no bound. It is replaced by this, over which even _TINY is huge.
+_LEAST_FACTOR_OF_X0 = 1.0 / _HUGE**3
 # A step whose cubic passes a limit by more than this factor gets tighter limits, and the timing is done again. After
-# the last round, the caller slows the whole motion down by what is left.
+# the last round, the caller slows the whole motion down by what is left. Both numbers are tuned.
 _ALLOWED_EXCESS = 1.005
 _MOST_ROUNDS = 4
 
@@ -153,11 +155,11 @@ def _greatest_squared_speeds(of_x0: Array, of_x1: Array, ceilings: Array) -> Arr
     a, b = np.where(is_reversing, _TINY, a), np.where(is_reversing, _TINY, b)
 
     # Every other column bounds the braking, x_0 <= (1 + b x_1) / a, and the speeding up, x_1 <= (1 + a x_0) / b.
-    # The first of one column and the second of another (a', b') can both hold only if x_0 (a b' - a' b) <= b + b'.
+    # Some x_1 must be at least (a x_0 - 1) / b for one column, and at most (1 + a' x_0) / b' for any other. That needs
+    # x_0 (a b' - a' b) <= b + b'.
     for column in range(a.shape[1]):
         own_a, own_b = a[:, column, None], b[:, column, None]
-        # Where the factor of x_0 is not positive there is no bound. Dividing by this makes even a tiny b + b' huge.
-        greatest_x0 = (own_b + b) / np.maximum(own_a * b - a * own_b, 1.0 / _HUGE**3)
+        greatest_x0 = (own_b + b) / np.maximum(own_a * b - a * own_b, _LEAST_FACTOR_OF_X0)
         ceilings[:-1] = np.minimum(ceilings[:-1], greatest_x0.min(axis=1))
 
     return np.array(_backward_and_forward(a.tolist(), b.tolist(), ceilings.tolist()))

@@ -7,6 +7,8 @@ six-vector
 
 in the base's axes, where log gives the rotation vector. Its norm is the line's length, so a pure rotation has a length
 too. `blending.py` rounds the bends.
+
+The constants are tuned, and not derived.
 """
 
 import math
@@ -29,8 +31,9 @@ _REPEAT_IN_BLENDS = 0.1
 _ZERO_SINE = 1e-12
 # A curve gets at least this many steps of the grid in each half-width.
 _STEPS_IN_HALF_WIDTH = 4.0
-# Between two stops, the grid has at least the first number of steps. With very many stops, they share the second.
+# Between two stops, the grid has at least this many steps.
 _FEWEST_STEPS = 48
+# With very many stops it has fewer, since the whole path need have no more than this many.
 _FEWEST_STEPS_IN_ALL = 1000
 # Distances from the lines are computed for this many points at a time, which keeps the matrices small.
 _CHUNK = 1000
