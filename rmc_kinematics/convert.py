@@ -23,7 +23,7 @@ from .formats.table_writer import table_text
 from .formats.urdf.editing import edited_urdf
 from .formats.urdf.reader import read_urdf
 from .load import PathLike, as_path, issue_warnings, read_source, read_text
-from .robot.dh import Table, Tool
+from .robot.dh import FixedFrame, Table
 from .robot.joint import IDENTITY, Joint
 from .robot.model import Robot, derive_table, table_of, tree_of
 from .robot.survey import frame_poses, sample_configurations
@@ -219,7 +219,7 @@ def write_calibrated(original: Source, corrected: Robot, marker: str, path: Path
     elif table is None:
         # A URDF is to be written as YAML. Derive the table of the chain to its tip, and fix the marker to that tip.
         tip_T_marker = corrected.fk(corrected.neutral, marker, corrected.tip)
-        table = replace(derive_table(corrected, "modified"), frames=(Tool(marker, tip_T_marker, corrected.tip),))
+        table = replace(derive_table(corrected, "modified"), frames=(FixedFrame(marker, tip_T_marker, corrected.tip),))
     convention = table.convention if table else None
     notes = write_source(Source(corrected, table, urdf), path, convention, chain_only=False, overwrite=overwrite)
     if original.values:

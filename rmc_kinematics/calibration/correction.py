@@ -12,7 +12,7 @@ from functools import reduce
 import numpy as np
 
 from ..compute.arrays import Array
-from ..robot.dh import Names, Row, Table, Tool
+from ..robot.dh import FixedFrame, Row, Table, UniqueNames
 from ..robot.joint import Joint, Mimic, frame_on_axis
 from ..robot.model import Robot, robot_from_table, tree_of
 from ..robot.tips import MARKER_JOINT
@@ -41,8 +41,8 @@ def _joints_with_one_replaced(robot: Robot, changed: Joint) -> list[Joint]:
     return [changed if joint.name == changed.name else joint for joint in tree_of(robot).joints]
 
 
-def _unused_names(robot: Robot) -> Names:
-    return Names([*robot.frames, *tree_of(robot).by_name])
+def _unused_names(robot: Robot) -> UniqueNames:
+    return UniqueNames([*robot.frames, *tree_of(robot).by_name])
 
 
 def _rounded(value: float, unit: str) -> float:
@@ -140,7 +140,7 @@ def _with_marker(robot: Robot, tip_T_marker: Array) -> tuple[Robot, str]:
     if table := calibrated_table(robot):
         xyz = [_rounded(length, table.length_unit) for length in tip_T_marker[:3, 3]]
         rpy = [_rounded(angle, table.angle_unit) for angle in euler_from_matrix(tip_T_marker[:3, :3])]
-        marker = Tool(frame, make_pose(xyz, euler=rpy), robot.tip)
+        marker = FixedFrame(frame, make_pose(xyz, euler=rpy), robot.tip)
         return with_table(robot, replace(table, frames=(*table.frames, marker))), frame
     joint = Joint(names.new(MARKER_JOINT), "fixed", robot.tip, frame, tip_T_marker)
     return _with_joints(robot, [*tree_of(robot).joints, joint]), frame

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..compute.arrays import Array, as_finite
 from ..errors import KinematicsError, quoted
-from ..robot.dh import Row, Table, Tool
+from ..robot.dh import FixedFrame, Row, Table
 from ..robot.joint import IDENTITY, UNLIMITED
 from ..robot.model import Robot, robot_from_table
 from ..spatial.poses import make_pose, split_pose
@@ -116,6 +116,6 @@ def robot_from_dh(
         name = f"joint_{i + 1}" if name is None else str(name)
         rows.append(Row(name, f"link_{i + 1}", kind, a_si[i], alpha_si[i], d_si[i], theta_si[i], limits=bounds))
     base_pose = IDENTITY if base is None else pose_in_si(base, "base", length_unit)
-    tool_frame = None if tool is None else Tool("tool", pose_in_si(tool, "tool", length_unit))
+    tool_frame = None if tool is None else FixedFrame("tool", pose_in_si(tool, "tool", length_unit))
     table = Table("robot", convention, tuple(rows), "base_link", base_pose, tool_frame, length_unit, angle_unit)
     return robot_from_table(table)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..compute.arrays import Array
 from ..errors import KinematicsError
-from ..robot.dh import Row, Table, Tool
+from ..robot.dh import FixedFrame, Row, Table
 from ..robot.joint import IDENTITY, UNLIMITED
 from ..robot.model import Robot, robot_from_table
 from .from_arrays import limits_in_si, pose_in_si
@@ -83,6 +83,6 @@ def robot_from_toolbox(robot: Any, *, length_unit: str = "m") -> Robot:
     rows = tuple(_row(link, number, length_unit) for number, link in enumerate(links, 1))
     base = _pose(robot, "base", length_unit)
     tool_pose = _pose(robot, "tool", length_unit)
-    tool = None if np.array_equal(tool_pose, IDENTITY) else Tool("tool", tool_pose)
+    tool = None if np.array_equal(tool_pose, IDENTITY) else FixedFrame("tool", tool_pose)
     name = str(getattr(robot, "name", None) or "").strip() or "robot"
     return robot_from_table(Table(name, convention, rows, "base_link", base, tool, length_unit, "rad"))

@@ -54,7 +54,7 @@ class Robot:
     _tree: Tree
     _table: Table | None
     # If `tip` was guessed, this says why it may not be the tool. The message of a failed IK repeats it.
-    _doubt_of_tip: str
+    _tip_warning: str
     # These two remember what they return, since a chain or a solver records its formulas on first use.
     _chain: Callable[[str, str], Chain]
     _solver: Callable[[str, bool], "FrameSolver"]
@@ -66,7 +66,7 @@ class Robot:
         roots: Sequence[str],
         tip: str,
         table: Table | None = None,
-        doubt_of_tip: str = "",
+        tip_warning: str = "",
     ) -> None:
         check_name(name, "robot")
         tree = Tree(joints, roots)
@@ -94,7 +94,7 @@ class Robot:
             neutral=read_only([joint.neutral for joint in tree.independent]),
             _tree=tree,
             _table=table,
-            _doubt_of_tip=doubt_of_tip,
+            _tip_warning=tip_warning,
             _chain=chain,
             _solver=solver,
         )
@@ -106,7 +106,7 @@ class Robot:
         self.__setattr__(name, None)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Robot, (self.name, self._tree.joints, self._tree.roots, self.tip, self._table, self._doubt_of_tip)
+        return Robot, (self.name, self._tree.joints, self._tree.roots, self.tip, self._table, self._tip_warning)
 
     def __repr__(self) -> str:
         return f"<Robot {self.name!r}: {len(self.limits)} joints, {self.base_frame} to {self.tip}>"
@@ -237,11 +237,11 @@ class Robot:
     def _rest(self, rest: JointValues | None, frame: str | None) -> Array | None:
         return None if rest is None else self._joint_array(rest, "rest", frame)
 
-    def _with_doubt_of_tip(self, failure: Any, frame: str | None) -> Any:
+    def _with_tip_warning(self, failure: Any, frame: str | None) -> Any:
         """Return a failed result with the reason why the tip may be the wrong frame added to its message."""
-        if not self._doubt_of_tip or self._frame(frame, self.tip) != self.tip:
+        if not self._tip_warning or self._frame(frame, self.tip) != self.tip:
             return failure
-        return replace(failure, message=f"{failure.message}. Note that {self._doubt_of_tip}")
+        return replace(failure, message=f"{failure.message}. Note that {self._tip_warning}")
 
     def ik(
         self,
@@ -275,7 +275,7 @@ class Robot:
                 raise KinematicsError("max_distance is measured from the seed, so give one")
         solver = self._solver_for(frame, mask)
         result = solver.solve(pose, start, seed is not None, self._rest(rest, frame), settings, max_distance)
-        return result if result.success else self._with_doubt_of_tip(result, frame)
+        return result if result.success else self._with_tip_warning(result, frame)
 
     def ik_batch(
         self,
@@ -328,7 +328,7 @@ class Robot:
         start = self._joint_array(seed, "the seed", frame)
         max_step = read_positive(max_step, "max_step")
         path = follow_path(self._solver_for(frame, mask), poses, start, self._rest(rest, frame), max_step, settings)
-        return path if path.success else self._with_doubt_of_tip(path, frame)
+        return path if path.success else self._with_tip_warning(path, frame)
 
     def cartesian_path(
         self,
@@ -374,7 +374,7 @@ def tree_of(robot: Robot) -> Tree:
 def with_locked_joints(robot: Robot, values: Mapping[str, float]) -> Robot:
     """Do what `Robot.lock` does with no checks, for measured values, which may be a little past a limit."""
     tree = robot._tree
-    return Robot(robot.name, locked_joints(tree, values), tree.roots, robot.tip, doubt_of_tip=robot._doubt_of_tip)
+    return Robot(robot.name, locked_joints(tree, values), tree.roots, robot.tip, tip_warning=robot._tip_warning)
 
 
 def plan_path(
@@ -395,7 +395,7 @@ def plan_path(
     start = robot._joint_array(seed, "the seed", frame)
     solver = robot._solver_for(frame, mask)
     trajectory = plan_trajectory(solver, waypoints, start, robot._rest(rest, frame), request, settings)
-    return trajectory if trajectory.success else robot._with_doubt_of_tip(trajectory, frame)
+    return trajectory if trajectory.success else robot._with_tip_warning(trajectory, frame)
 
 
 def joint_array_of(

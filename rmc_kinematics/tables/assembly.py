@@ -1,7 +1,7 @@
 """Assembling the DH `Table` from the results of the reader's steps, and naming its joints and frames."""
 
 from ..formats.splitting import read_name
-from ..robot.dh import Row, Table, Tool
+from ..robot.dh import FixedFrame, Row, Table
 from .kinds import JointRow
 from .kinds.variables import subscript_of
 from .si_values import SIValues
@@ -52,7 +52,7 @@ def assemble_table(
         rows=tuple(rows),
         base_frame=names.get("base frame", "base_link"),
         base=values.base,
-        tool=None if values.tool is None else Tool("tool", values.tool),
+        tool=None if values.tool is None else FixedFrame("tool", values.tool),
         length_unit=values.length_unit,
         angle_unit=values.angle_unit,
     )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...compute.arrays import Array
-from ...robot.dh import Row, Table, Tool
+from ...robot.dh import FixedFrame, Row, Table
 from ...robot.joint import IDENTITY, Mimic
 from ...robot.tree import MAX_JOINTS, check_name
 from ...spatial.poses import make_pose
@@ -97,10 +97,10 @@ class _RowReader:
         rpy = self._vector(fields, "rpy", self._angle_unit, 3)
         return make_pose(xyz, euler=rpy)
 
-    def fixed_frame(self, node: Node, what: str, required: tuple[str, ...] = ()) -> Tool:
+    def fixed_frame(self, node: Node, what: str, required: tuple[str, ...] = ()) -> FixedFrame:
         """Read `tool`, or an entry of `frames`."""
         fields = node.fields(what, ("frame", "xyz", "rpy", "parent"), required=required)
-        return Tool(_name(fields, "frame", "tool"), self.pose(fields), _name(fields, "parent") or None)
+        return FixedFrame(_name(fields, "frame", "tool"), self.pose(fields), _name(fields, "parent") or None)
 
     def row(self, node: Node, index: int) -> Row:
         """Read the entry of `joints` at `index`, which counts from 0."""

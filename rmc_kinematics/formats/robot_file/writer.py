@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from ...compute.arrays import Array
-from ...robot.dh import Row, Table, Tool
+from ...robot.dh import FixedFrame, Row, Table
 from ...robot.joint import IDENTITY, UNLIMITED
 from ...spatial.conversions import euler_from_matrix
 from ..notation.units import number_text
@@ -69,7 +69,7 @@ def _row(row: Row, table: Table, kinds: dict[str, str]) -> str:
     return _inline_mapping(fields)
 
 
-def _fixed_frame(fixed: Tool, table: Table) -> str:
+def _fixed_frame(fixed: FixedFrame, table: Table) -> str:
     """Return the value of `tool`, or an entry of `frames`."""
     fields = {"frame": _name(fixed.frame)}
     if fixed.parent:

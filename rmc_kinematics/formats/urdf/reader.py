@@ -24,14 +24,14 @@ def _read_plain(text: str, root: Element, options: Options, path: Path | None) -
     name = root.attributes.get("name", "").strip() or "robot"
     try:
         if options.tip:
-            tip, doubt_of_tip = options.tip, ""
+            tip, tip_warning = options.tip, ""
         else:
-            tip, doubt_of_tip = guess_tip(Tree(joints, roots), options.spell)
-        robot = Robot(name, joints, roots, tip, doubt_of_tip=doubt_of_tip)
+            tip, tip_warning = guess_tip(Tree(joints, roots), options.spell)
+        robot = Robot(name, joints, roots, tip, tip_warning=tip_warning)
     except JointError as error:
         raise SourceError(lines[error.index], str(error)) from None
-    if doubt_of_tip:
-        warnings.append(doubt_of_tip)
+    if tip_warning:
+        warnings.append(tip_warning)
     options.confirm_types(robot.joint_types)
     return Source(robot, urdf=text, warnings=warnings, path=path)
 

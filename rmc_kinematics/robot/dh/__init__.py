@@ -8,6 +8,6 @@
 This folder works on joints and trees, and does not know `Robot`. `model.py` builds on it.
 """
 
-from .table import Names, Row, Table, Tool
+from .table import FixedFrame, Row, Table, UniqueNames
 
-__all__ = ["Names", "Row", "Table", "Tool"]
+__all__ = ["FixedFrame", "Row", "Table", "UniqueNames"]

@@ -27,7 +27,7 @@ from ...errors import KinematicsError
 from ..joint import IDENTITY, Joint, frame_on_axis, inverse, snap
 from ..tree import Tree
 from .screws import DHParameters, common_normal, screw_x, screw_z
-from .table import Names, Row, Table, Tool
+from .table import FixedFrame, Row, Table, UniqueNames
 
 # The table must give the robot's poses exactly. So axes count as parallel (in radians), and the entries of two poses as
 # equal, only if rounding can explain the difference.
@@ -167,7 +167,7 @@ class _TableBuilder:
         self._tree, self._kept, self._is_standard = tree, kept, is_standard
         self._skeleton = _skeleton(tree, kept[0], kept)
         self._base_frame = self._skeleton.base.name
-        self._names = Names([*tree.frames, *tree.by_name])
+        self._names = UniqueNames([*tree.frames, *tree.by_name])
         self.rows: list[Row] = []
         self._written_frames = {self._base_frame}
         # For each rigid body, the name and pose of a frame of the table on it, from which a branch can start.
@@ -278,12 +278,12 @@ class _TableBuilder:
         self._add_row(axis, arrival, self._last_normal(axis, arrival))
         self._frame_on_body[body] = self._frame_on_body[axis]
 
-    def rows_and_tool(self, tip: str) -> tuple[list[Row], Tool | None]:
+    def rows_and_tool(self, tip: str) -> tuple[list[Row], FixedFrame | None]:
         """Return the rows and the tool with which `tip` is the table's tip: its tool, or else its last row's frame."""
         if tip not in self._written_frames:
             parent, pose = self._frame_on_body[self._skeleton.body_of_frame[tip]]
             parent_T_tip = inverse(pose) @ self._skeleton.pose_of_frame[tip]
-            return self.rows, Tool(tip, parent_T_tip, None if parent == self.rows[-1].frame else parent)
+            return self.rows, FixedFrame(tip, parent_T_tip, None if parent == self.rows[-1].frame else parent)
         if not self.rows:
             raise KinematicsError(f"there is no joint between the base frame and the tip {tip!r}")
         if self.rows[-1].frame == tip:
@@ -292,7 +292,7 @@ class _TableBuilder:
             raise KinematicsError("the tip is the base frame, which a DH table cannot express")
         # The tip is the frame of an earlier row. That frame gets another name, and a tool in the same place is the tip.
         new_name = self._names.new(f"{tip}_dh")
-        return [_with_frame_renamed(row, tip, new_name) for row in self.rows], Tool(tip, IDENTITY, new_name)
+        return [_with_frame_renamed(row, tip, new_name) for row in self.rows], FixedFrame(tip, IDENTITY, new_name)
 
 
 def _with_frame_renamed(row: Row, old: str, new: str) -> Row:

@@ -47,7 +47,7 @@ class Row:
 
 
 @dataclass(frozen=True, eq=False)
-class Tool:
+class FixedFrame:
     """A fixed frame with its 4x4 `pose` in `parent`. With no `parent`, that is the frame of the last row."""
 
     frame: str
@@ -68,13 +68,13 @@ class Table:
     rows: tuple[Row, ...]
     base_frame: str = "base_link"
     base: Array = field(default_factory=lambda: IDENTITY)
-    tool: Tool | None = None
+    tool: FixedFrame | None = None
     length_unit: str = "m"
     angle_unit: str = "rad"
-    frames: tuple[Tool, ...] = ()
+    frames: tuple[FixedFrame, ...] = ()
 
     @property
-    def fixed_frames(self) -> tuple[Tool, ...]:
+    def fixed_frames(self) -> tuple[FixedFrame, ...]:
         """Every frame that is given by a pose and not by a row."""
         return (self.tool, *self.frames) if self.tool else self.frames
 
@@ -88,7 +88,7 @@ class Table:
         return self.tool.frame if self.tool else self.rows[-1].frame
 
 
-class Names:
+class UniqueNames:
     """Hands out names for new frames and joints that differ from all that are `taken`."""
 
     def __init__(self, taken: Iterable[str]) -> None:
@@ -105,7 +105,7 @@ class Names:
         return name
 
 
-def _joints_of_row(row: Row, parent: str, start: Array, is_standard: bool, names: Names) -> list[Joint]:
+def _joints_of_row(row: Row, parent: str, start: Array, is_standard: bool, names: UniqueNames) -> list[Joint]:
     """Return the one or two joints of a row, whose transform starts at the pose `start` in the frame `parent`.
 
     A `Joint` has its constant transform first and its motion M last. With Z the row's screw along z and X the rest, a
@@ -146,7 +146,7 @@ def joints_of_table(table: Table) -> tuple[list[Joint], list[int]]:
         raise KinematicsError("the table has no rows")
     if len(table.rows) > MAX_JOINTS:
         raise JointError(f"the table has more than {MAX_JOINTS} rows, which is the limit", MAX_JOINTS)
-    names = Names([table.base_frame, *table.named_frames, *(row.name for row in table.rows)])
+    names = UniqueNames([table.base_frame, *table.named_frames, *(row.name for row in table.rows)])
     # A dictionary serves as a set that keeps its order, for the list of frames in a message.
     earlier_frames = {table.base_frame: None}
     joints: list[Joint] = []
