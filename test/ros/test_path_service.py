@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from geometry_msgs.msg import PoseStamped
-from support import close, shift
+from geometry_msgs.msg import Pose, PoseStamped
+from support import GRIPPER, close, shift
 from support.rig import LATCHED
 from support.trajectory import check
 from visualization_msgs.msg import Marker
@@ -57,6 +57,11 @@ def test_the_parameters_shape_the_reply_and_rviz_gets_its_line(node):
         {"locked_joints": "x"},
     ):
         assert next(iter(bad)) in node.set(**bad).reason
+    # The seconds of a ROS Duration would overflow.
+    assert node.set(speed_scale=1e-12).successful
+    too_slow = ask(node, LINE)
+    assert (too_slow.success, len(too_slow.times)) == (False, 0)
+    assert "speed_scale" in too_slow.message
 
     lines = node.listen(Marker, "/rmc_kinematics/last_path", LATCHED)
     line = node.wait(lambda: lines)[-1]
@@ -79,6 +84,29 @@ def test_locked_joints_stay_at_the_seed(node, names):
     close(PANDA.fk(solutions), LINE * len(solutions), 1e-9)
     assert np.all(solutions[:, 2] == READY[2])
     assert "locked: panda_joint3" in answer.message
+
+
+def test_no_answer_silently_has_a_guessed_or_an_old_joint(rig, write):
+    """The finger `left` is not on the chain to the tool, and `right` mimics it."""
+    rig.start(robot=write("gripper.urdf", GRIPPER), tip="tool0", max_joint_age=0.01)
+    arm, q = ["waist", "elbow", "reach"], [0.1, 0.2, 0.1]
+    here = PoseStamped()
+    here.header.frame_id = "tool0"
+
+    def ik_message():
+        answer = rig.call("inverse_kinematics", goal=here, joint_names=arm, seed=q)
+        assert (answer.success, answer.nearest.name) == (True, [*arm, "left"])
+        return answer.message
+
+    assert "no joint state has come for left" in ik_message()
+    rig.exchange(["left"], [0.4])
+    rig.pause(0.02)
+    assert "the latest joint state for left is" in ik_message()
+    # A path starts from the value of `left`, however recently `right` was measured.
+    rig.exchange(["right"], [0.0])
+    path = rig.call("cartesian_path", waypoints=[Pose()], frame="right_tip", joint_names=arm, seed=q)
+    assert not path.success
+    assert "the latest joint state for left is" in path.message
 
 
 def test_a_long_path_fits_into_5000_points(node):

@@ -16,7 +16,7 @@ from ..messages import pose_from_msg, pose_msg
 from ..parameters import Settings
 from ..topics import NO_STAMP, header
 from .locks import JointLocks
-from .request_inputs import MOST_JOINTS_LISTED, RequestJoints, robot_frame
+from .request_inputs import MOST_JOINTS_LISTED, RequestJoints, driving_joints, robot_frame
 from .thread import Handlers
 
 # The services run one at a time, so this bounds how long one IK request can keep the others waiting.
@@ -46,17 +46,20 @@ class KinematicsServices:
         reference = robot_frame(tracker, request.relative_to, default=robot.base_frame)
         joints = RequestJoints(tracker, request.joint_names, request.positions)
 
-        measured = values_if_known(joints.measured.positions, tracker.joints_between(reference, frame))
-        if measured is not None and not request.positions:
+        chain = tracker.joints_between(reference, frame)
+        q_as_in_tf = values_if_known(joints.measured.positions, chain)
+        if q_as_in_tf is not None and not request.positions:
             # The reply agrees with TF, in which a mimic joint is where it was measured.
-            pose = tracker.robot_without_mimics.fk(measured, frame, reference)
+            used = [tracker.names[joint] for joint in chain]
+            pose = tracker.robot_without_mimics.fk(q_as_in_tf, frame, reference)
         else:
-            pose = robot.fk(joints.q(reference, frame), frame, reference)
+            used = driving_joints(robot, frame, reference)
+            pose = robot.fk(joints.q(needed=used), frame, reference)
 
         stamp = NO_STAMP if request.positions else joints.measured.stamp
         response.pose.header = header(stamp, tracker.prefix + reference)
         response.pose.pose = pose_msg(pose)
-        response.message = joints.age_warning(reference, [frame], self._get_settings()["max_joint_age"])
+        response.message = joints.age_warning(used, self._get_settings()["max_joint_age"])
 
     def _jacobian(self, request: Any, response: Any) -> None:
         """Reply with the frame's Jacobian J (6, n) row by row, the torques J^T wrench, and measures of singularity."""
@@ -64,11 +67,12 @@ class KinematicsServices:
         robot = tracker.robot
         frame = robot_frame(tracker, request.frame, default=robot.tip)
         joints = RequestJoints(tracker, request.joint_names, request.positions)
-        q = joints.q(robot.base_frame, frame)
+        used = driving_joints(robot, frame)
+        q = joints.q(needed=used)
         force, torque = request.wrench.force, request.wrench.torque
         wrench = force.x, force.y, force.z, torque.x, torque.y, torque.z
 
-        response.message = joints.age_warning(robot.base_frame, [frame], self._get_settings()["max_joint_age"])
+        response.message = joints.age_warning(used, self._get_settings()["max_joint_age"])
         response.joint_names = robot.joint_names
         response.jacobian = robot.jacobian(q, frame, local=request.local).ravel().tolist()
         response.torques = robot.joint_torques(q, wrench, frame, local=request.local).tolist()
@@ -79,15 +83,17 @@ class KinematicsServices:
     def _inverse(self, request: Any, response: Any) -> None:
         """Reply with the solutions q of base_T_frame(q) = base_T_reference(seed) @ reference_T_goal."""
         tracker, settings = self._get_tracker(), self._get_settings()
-        robot, base = tracker.robot, tracker.robot.base_frame
+        robot = tracker.robot
         frame = robot_frame(tracker, request.frame, default=robot.tip)
-        reference = robot_frame(tracker, request.goal.header.frame_id, default=base)
+        reference = robot_frame(tracker, request.goal.header.frame_id, default=robot.base_frame)
         if request.max_iterations > MAX_ITERATIONS:
             raise KinematicsError(f"max_iterations is {request.max_iterations}, and the limit is {MAX_ITERATIONS}")
         joints = RequestJoints(tracker, request.joint_names, request.seed)
         # The joints that place the goal's frame must be known. For the others a neutral seed will do.
-        seed = joints.q(base, reference)
-        age_warning = joints.age_warning(base, [frame, reference], settings["max_joint_age"])
+        seed = joints.q(needed=driving_joints(robot, reference))
+        # A solution has every joint. One that does not move `frame` keeps the seed's value, so all of those matter.
+        guessed = joints.unknown_among(robot.joint_names)
+        age_warning = joints.age_warning(robot.joint_names, settings["max_joint_age"])
         locks = JointLocks(robot, settings, joints, seed, frame)
 
         base_T_goal = robot.fk(seed, reference) @ pose_from_msg(request.goal.pose)
@@ -96,14 +102,15 @@ class KinematicsServices:
             locks.reduce(seed),
             frame=frame,
             mask=request.mask,
+            # A field that is left at 0 selects the default.
             position_tolerance=request.position_tolerance or None,
             orientation_tolerance=request.orientation_tolerance or None,
             max_iterations=request.max_iterations,
         )
 
         message = result.message + locks.remark
-        if missing := joints.unknown_between(base, frame):
-            names = listed(missing, MOST_JOINTS_LISTED)
+        if guessed:
+            names = listed(guessed, MOST_JOINTS_LISTED)
             message += f" (no joint state has come for {names}, so the seed is neutral there)"
         if age_warning:
             message += f"; {age_warning}"

@@ -11,13 +11,13 @@ from ...compute.arrays import Array
 from ...errors import KinematicsError, listed
 from ...robot.model import Robot, with_locked_joints
 from ..parameters import Settings, check_locked_joints, locked_joints
-from .request_inputs import MOST_JOINTS_LISTED, RequestJoints
+from .request_inputs import MOST_JOINTS_LISTED, RequestJoints, driving_joints
 
 
 @lru_cache(maxsize=1)
-def _reduced_robot(robot: Robot, locked_values: tuple[tuple[str, float], ...]) -> Robot:
+def _reduced_robot(robot: Robot, locks: tuple[tuple[str, float], ...]) -> Robot:
     """Cache the last one, since a new robot must record its IK formulas again and a locked joint seldom moves."""
-    return with_locked_joints(robot, dict(locked_values))
+    return with_locked_joints(robot, dict(locks))
 
 
 class JointLocks:
@@ -27,10 +27,11 @@ class JointLocks:
         check_locked_joints(settings, robot)
         locked = locked_joints(settings)
         # The seed has a neutral value for a joint that is not known, and the real joint is unlikely to be locked there.
-        if guessed := [name for name in joints.unknown_between(robot.base_frame, frame) if name in locked]:
+        locked_on_chain = [name for name in driving_joints(robot, frame) if name in locked]
+        if guessed := joints.unknown_among(locked_on_chain):
             raise KinematicsError(f"no joint state has come for the locked {listed(guessed)}; give a seed")
-        locked_values = tuple((name, value) for name, value in zip(robot.joint_names, seed.tolist()) if name in locked)
-        self.reduced_robot = _reduced_robot(robot, locked_values) if locked else robot
+        locks = tuple((name, value) for name, value in zip(robot.joint_names, seed.tolist()) if name in locked)
+        self.reduced_robot = _reduced_robot(robot, locks) if locked else robot
         # This goes at the end of the reply's message.
         self.remark = f" (locked: {listed(locked, MOST_JOINTS_LISTED)})" if locked else ""
         self._is_free = np.array([name not in locked for name in robot.joint_names], bool)

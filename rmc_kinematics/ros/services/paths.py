@@ -20,7 +20,7 @@ from ..messages import pose_from_msg
 from ..parameters import Settings, check_against_robot, max_acceleration
 from ..topics import NANOSECONDS_PER_SECOND
 from .locks import JointLocks
-from .request_inputs import RequestJoints, requested_values, robot_frame
+from .request_inputs import RequestJoints, driving_joints, requested_values, robot_frame
 from .thread import Handlers
 
 if TYPE_CHECKING:  # The planner is not imported until the first request needs it.
@@ -28,6 +28,8 @@ if TYPE_CHECKING:  # The planner is not imported until the first request needs i
 
 # This bounds the size of a reply.
 MAX_POINTS = 5000
+# The seconds of a ROS `Duration` are an int32, and rclpy lets a larger number wrap around.
+_MOST_DURATION_SECONDS = 2**31 - 1
 # The width of the line in RViz, as a share of the arm's size.
 _LINE_WIDTH = 0.004
 
@@ -63,28 +65,30 @@ class PathService:
 
 def _plan(request: Any, tracker: JointTracker, settings: Settings, frame: str) -> "Trajectory":
     """Plan the motion of `frame` through the request's waypoints. The result has all joints, locked ones included."""
-    robot, base = tracker.robot, tracker.robot.base_frame
-    reference = robot_frame(tracker, request.frame_id, default=base)
+    robot = tracker.robot
+    reference = robot_frame(tracker, request.frame_id, default=robot.base_frame)
     # `joint_names` serves `seed` and `rest`, and may be given for `rest` alone.
     joints = RequestJoints(tracker, request.joint_names if request.seed else [], request.seed)
-    # A trajectory must start where the arm is, so every joint on the chain must have a value, and a recent one.
-    seed = joints.q(base, frame)
-    base_T_reference = robot.fk(joints.q(base, reference), reference)
-    if age_warning := joints.age_warning(base, [frame, reference], settings["max_joint_age"]):
+    # A trajectory must start where the arm is, so every joint that places either frame needs a recent value.
+    used = list(dict.fromkeys(driving_joints(robot, frame) + driving_joints(robot, reference)))
+    seed = joints.q(needed=used)
+    base_T_reference = robot.fk(seed, reference)
+    if age_warning := joints.age_warning(used, settings["max_joint_age"]):
         raise KinematicsError(f"{age_warning}, so the arm may be elsewhere by now; check its driver, or give a seed")
     rest = _rest_posture(request, robot, seed)
     locks = JointLocks(robot, settings, joints, seed, frame)
 
     reduced = plan_path(
         locks.reduced_robot,
-        base_T_reference @ pose_from_msg(request.waypoints),
-        locks.reduce(seed),
-        _timing_request(robot, request.duration, settings).for_joints(locks.reduce),
-        frame,
-        request.mask,
-        locks.reduce(rest),
-        request.position_tolerance or None,
-        request.orientation_tolerance or None,
+        waypoints=base_T_reference @ pose_from_msg(request.waypoints),
+        seed=locks.reduce(seed),
+        request=_timing(robot, request.duration, settings).for_joints(locks.reduce),
+        frame=frame,
+        mask=request.mask,
+        rest=locks.reduce(rest),
+        # A field that is left at 0 selects the default.
+        position_tolerance=request.position_tolerance or None,
+        orientation_tolerance=request.orientation_tolerance or None,
     )
     return replace(
         reduced,
@@ -102,15 +106,21 @@ def _rest_posture(request: Any, robot: Robot, seed: Array) -> Array:
     return np.array([given.get(name, seed_value) for name, seed_value in zip(robot.joint_names, seed)])
 
 
-def _timing_request(robot: Robot, duration: float, settings: Settings) -> PathRequest:
+def _timing(robot: Robot, duration: float, settings: Settings) -> PathRequest:
     """Return the path's duration and limits. A duration of 0 means as fast as `speed_scale` of the limits allows."""
     check_against_robot(settings, robot)
-    request = read_request(tree_of(robot), duration or None, None, max_acceleration(settings), settings["blend"])
+    timing = read_request(
+        tree_of(robot),
+        duration=duration or None,
+        max_velocity=None,  # the robot's own limits
+        max_acceleration=max_acceleration(settings),
+        blend=settings["blend"],
+    )
     scale = 1.0 if duration else settings["speed_scale"]
     return replace(
-        request,
-        max_velocity=scale * request.max_velocity,
-        max_acceleration=scale * request.max_acceleration,
+        timing,
+        max_velocity=scale * timing.max_velocity,
+        max_acceleration=scale * timing.max_acceleration,
         most_points=MAX_POINTS,
     )
 
@@ -129,5 +139,7 @@ def _trajectory_message(robot: Robot, frame: str, trajectory: "Trajectory") -> J
 
 
 def _duration_message(seconds: float) -> Duration:
+    if seconds > _MOST_DURATION_SECONDS:
+        raise KinematicsError("the path lasts longer than a trajectory can; raise speed_scale or the joints' limits")
     whole_seconds, nanoseconds = divmod(round(seconds * NANOSECONDS_PER_SECOND), NANOSECONDS_PER_SECOND)
     return Duration(sec=whole_seconds, nanosec=nanoseconds)

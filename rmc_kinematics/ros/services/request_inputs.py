@@ -27,6 +27,11 @@ def robot_frame(tracker: JointTracker, name: str, default: str) -> str:
     raise KinematicsError(unknown("frame", name, by_prefixed_name))
 
 
+def driving_joints(robot: Robot, frame: str, relative_to: str | None = None) -> list[str]:
+    """Return the independent joints that move `frame` relative to another frame, by default the base frame."""
+    return tree_of(robot).driving_joints(frame, relative_to or robot.base_frame)
+
+
 def requested_values(robot: Robot, names: Sequence[str], values: Sequence[float]) -> dict[str, float]:
     """Check a request's joint values, and return them by name. Values without names are for every joint, in order."""
     joint_names = robot.joint_names
@@ -47,48 +52,39 @@ class RequestJoints:
     """The joint values for one request: those that it gives, and the latest measured ones for the rest."""
 
     def __init__(self, tracker: JointTracker, names: Sequence[str], values: Sequence[float]) -> None:
-        self._tracker = tracker
         self._robot = tracker.robot
-        self._tree = tree_of(tracker.robot)
         self.measured = tracker.snapshot()
         self._requested = requested_values(tracker.robot, names, values)
         # A joint that is neither requested nor measured has NaN.
         self._values = dict(zip(tracker.names, self.measured.positions)) | self._requested
+        self._arrival_times = dict(zip(tracker.names, self.measured.arrival_times))
 
-    def unknown_between(self, start: str, end: str) -> list[str]:
-        """Return the independent joints that move one frame relative to the other, and that have no value."""
-        needed = self._tree.driving_joints(end, relative_to=start)
-        return [name for name in needed if math.isnan(self._values[name])]
+    def unknown_among(self, names: Sequence[str]) -> list[str]:
+        """Return those of these joints that are neither requested nor measured."""
+        return [name for name in names if math.isnan(self._values[name])]
 
-    def q(self, start: str, end: str) -> Array:
-        """Return the robot's joint vector (n,). The joints between the two frames must have values.
-
-        Any other joint that has no value is at its neutral position.
-        """
-        if missing := self.unknown_between(start, end):
+    def q(self, needed: Sequence[str]) -> Array:
+        """Return the robot's joint vector (n,). The `needed` joints must be known. Any other unknown one is neutral."""
+        if missing := self.unknown_among(needed):
             raise KinematicsError(f"no joint state has come for {listed(missing)}; give the values in the request")
         q = np.array([self._values[name] for name in self._robot.joint_names])
         return np.where(np.isnan(q), self._robot.neutral, q)
 
-    def age_warning(self, start: str, ends: Sequence[str], max_age: float) -> str:
-        """Return a warning if a measured value between `start` and any of `ends` is older than `max_age`, or else "".
+    def age_warning(self, used: Sequence[str], max_age: float) -> str:
+        """Return a warning if a `used` joint's value was measured more than `max_age` seconds ago, or else "".
 
         A `max_age` of 0 is no limit.
         """
-        ages = self._ages_of_measured_values(start, ends)
+        if not max_age:
+            return ""
+        now = monotonic()
+        ages = {name: now - self._arrival_times[name] for name in used if self._is_measured(name)}
         too_old = [name for name, age in ages.items() if age > max_age]
-        if not (max_age and too_old):
+        if not too_old:
             return ""
         joints, oldest = listed(too_old, MOST_JOINTS_LISTED), max(ages.values())
         return f"the latest joint state for {joints} is {oldest:.1f} s old (max_joint_age is {max_age:g} s)"
 
-    def _ages_of_measured_values(self, start: str, ends: Sequence[str]) -> dict[str, float]:
-        """Return the seconds since each measured value arrived, for the joints on these chains that rely on one."""
-        ages, now = {}, monotonic()
-        for end in ends:
-            for number in self._tracker.joints_between(start, end):
-                name = self._tracker.names[number]
-                is_requested = self._tree.drive[name].joint in self._requested  # itself, or the joint that it mimics
-                if not is_requested and not math.isnan(self.measured.positions[number]):
-                    ages[name] = now - self.measured.arrival_times[number]
-        return ages
+    def _is_measured(self, name: str) -> bool:
+        """Return whether the joint's value comes from a joint state, as opposed to the request or nowhere."""
+        return name not in self._requested and not math.isnan(self._values[name])
