@@ -18,7 +18,8 @@ from tf2_msgs.msg import TFMessage
 import rmc_kinematics as rk
 from rmc_kinematics.cli.main import main
 from rmc_kinematics.ros.messages import transform_msg
-from rmc_kinematics.ros.record.stillness import JointHistory
+from rmc_kinematics.ros.record.stillness import JointHistory, NotYet
+from rmc_kinematics.ros.record.transforms import LatestTransforms
 
 NAMES = rk.load_robot("ur5e").joint_names
 
@@ -143,7 +144,28 @@ def test_an_encoder_that_flickers_by_one_step_is_still(rng):
     history = JointHistory()
     for tick in range(40):
         history.add(NAMES, 0.0015 * rng.integers(2, size=6), tick / 30, tick / 30)
-    assert max(history.standstill(NAMES, 1.0).positions) <= 0.0015
+    assert max(history.standstill(NAMES, request_time=1.0, now=1.3).positions) <= 0.0015
+
+
+def at_rest_until(seconds):
+    history = JointHistory()
+    for tick in range(10 * seconds + 1):
+        history.add(["a"], [0.25], tick / 10, tick / 10)
+    return history
+
+
+def test_an_arm_that_is_no_longer_heard_is_not_known_to_be_still():
+    history = at_rest_until(5)
+    assert history.standstill(["a"], request_time=4.9, now=5.1).positions == [0.25]
+    with pytest.raises(NotYet, match="no joint state has come for a in the last 0.5 s"):
+        history.standstill(["a"], request_time=4.9, now=7.0)
+
+
+def test_a_camera_that_lags_is_not_said_to_have_lost_the_marker():
+    standstill, transforms = at_rest_until(5).standstill(["a"], request_time=5.0, now=5.0), LatestTransforms()
+    transforms.add(stamped("camera", "tag", np.eye(4), (4, 0)).transforms, is_static=False, now=5.0)
+    with pytest.raises(NotYet, match="tag is stamped more than 0.5 s before the joint states"):
+        transforms.pose("camera", "tag", standstill)
 
 
 def test_a_calibrated_robot_runs_in_the_node(rig):

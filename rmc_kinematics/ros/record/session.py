@@ -47,7 +47,7 @@ class _Recorder:
         self._marker = marker
         # If neither the file nor the user names the joints, the first sample fixes them.
         self._fixed_names = list(file.joint_names or joints)
-        self._joints = JointHistory()
+        self._history = JointHistory()
         self._transforms = LatestTransforms()
         self._first_arrival_time: float | None = None
         self._last_saved: list[float] = []
@@ -63,8 +63,8 @@ class _Recorder:
 
     def _on_joint_state(self, message: JointState) -> None:
         now = time.monotonic()
-        self._joints.add(message.name, message.position, seconds_of(message.header), now)
-        if self._first_arrival_time is None and self._joints.names:
+        self._history.add(message.name, message.position, seconds_of(message.header), now)
+        if self._first_arrival_time is None and self._history.names:
             self._first_arrival_time = now
 
     def _on_transforms(self, message: TFMessage) -> None:
@@ -83,18 +83,19 @@ class _Recorder:
     @property
     def names(self) -> list[str]:
         """The joints that a sample has."""
-        return self._fixed_names or self._joints.names
+        return self._fixed_names or self._history.names
 
     def save(self, request_time: float) -> None:
         """Save a sample and tell the user. Raise `NotYet` if no good sample can be had at this moment."""
         if not self.is_ready:
             raise NotYet(f"no joint states come on {self.topic}")
-        standstill = self._joints.standstill(self.names, request_time)
+        standstill = self._history.standstill(self.names, request_time, time.monotonic())
         pose = self._transforms.pose(*self._marker, standstill) if self._marker else None
         self._fixed_names = self.names
         self._file.append(self._fixed_names, standstill.positions, pose)
 
-        if standstill.start.stamp and not standstill.has_running_clock:
+        has_stamps = standstill.start.stamp != 0.0
+        if has_stamps and not standstill.has_running_clock:
             warning = "warning: the joint states' stamps stand still, so the values may be old"
             print(warning, file=sys.stderr, flush=True)
         report = f"Saved sample {self._file.count}."

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...compute.arrays import Array
 
-# A joint is at rest if its values over this long pass the two tests below.
+# A joint is at rest if its values over this long keep within both the span and the drift below.
 STILL_SECONDS = 0.5
 # They may span this much, in radians or metres. One step of a hobby servo's encoder is 0.0015 rad.
 _LARGEST_SPAN = 0.002
@@ -82,27 +82,30 @@ class JointHistory:
                 while history[0].arrival_time < now - _SECONDS_KEPT:
                     history.popleft()
 
-    def _window(self, name: str, request_time: float) -> list[TimedPosition]:
+    def _window(self, name: str, request_time: float, now: float) -> list[TimedPosition]:
         """Return the fewest of a joint's latest values that span `STILL_SECONDS`."""
         history = list(self._by_joint.get(name, ()))
         if not history or history[-1].arrival_time < request_time:
             raise NotYet(f"no joint state has come for {name}")
-        latest_start = history[-1].arrival_time - STILL_SECONDS
+        last_arrival_time = history[-1].arrival_time
+        # A sample may wait long for its marker, and an arm that is not heard meanwhile may have been moved.
+        if now - last_arrival_time > STILL_SECONDS:
+            raise NotYet(f"no joint state has come for {name} in the last {STILL_SECONDS:g} s")
         for first in reversed(range(len(history))):
-            if history[first].arrival_time <= latest_start:
+            if history[first].arrival_time <= last_arrival_time - STILL_SECONDS:
                 return history[first:]
         raise NotYet(f"too few joint states have come for {name} to show that it is still")
 
-    def standstill(self, names: Sequence[str], request_time: float) -> Standstill:
-        """Return the standstill of these joints. Raise `NotYet` if one moves, or has no value since `request_time`."""
+    def standstill(self, names: Sequence[str], request_time: float, now: float) -> Standstill:
+        """Return the standstill of these joints. Raise `NotYet` if one moves, or has no value that is new enough."""
         medians, starts, has_running_clock = [], [], True
         for name in names:
-            window = self._window(name, request_time)
+            window = self._window(name, request_time, now)
             positions = np.array([value.position for value in window])
             if np.ptp(positions) > _LARGEST_SPAN or _is_drifting(positions):
                 raise NotYet(f"{name} is moving")
             medians.append(float(np.median(positions)))
             starts.append(window[0])
             has_running_clock &= window[-1].stamp > window[0].stamp
-        # All joints are known to be at rest from the latest of the starts on. They compare by `arrival_time` first.
-        return Standstill(medians, max(starts), has_running_clock)
+        # All joints are known to be at rest from the latest of the starts on.
+        return Standstill(medians, max(starts, key=lambda start: start.arrival_time), has_running_clock)

@@ -12,7 +12,7 @@ from ...compute.arrays import Array
 from ...errors import KinematicsError, unknown
 from ...robot.joint import inverse
 from ..messages import pose_from_msg
-from .stillness import NotYet, Standstill
+from .stillness import STILL_SECONDS, NotYet, Standstill
 
 # This bounds the memory, against a publisher whose frames keep changing.
 _MOST_FRAMES = 10_000
@@ -37,17 +37,20 @@ class _ReceivedTransform(NamedTuple):
     is_static: bool
 
 
-def _is_from_before(received: _ReceivedTransform, standstill: Standstill) -> bool:
-    """Return whether a transform may have been measured before the arm came to rest."""
-    if received.is_static:
-        return False
+def _require_measured_at_rest(frame: str, received: _ReceivedTransform, standstill: Standstill) -> None:
+    """Raise `NotYet` if the frame's transform may have been measured before the standstill began."""
     start = standstill.start
-    has_usable_stamps = standstill.has_running_clock and received.stamp
-    if not has_usable_stamps:
-        return received.arrival_time < start.arrival_time
+    has_usable_stamps = standstill.has_running_clock and received.stamp != 0.0
+    arrival_time = received.first_arrival_time if has_usable_stamps else received.arrival_time
+    if arrival_time < start.arrival_time:
+        raise NotYet(f"no transform of {frame} has come since the arm stopped; is the marker in view?")
     # A camera's pose comes late, so it may be from a picture that was taken while the arm still moved.
-    is_stamped_before = 0.0 < start.stamp - received.stamp < _LARGEST_LAG_SECONDS
-    return is_stamped_before or received.first_arrival_time < start.arrival_time
+    seconds_before_start = start.stamp - received.stamp
+    if has_usable_stamps and 0.0 < seconds_before_start < _LARGEST_LAG_SECONDS:
+        raise NotYet(
+            f"the transform of {frame} is stamped more than {STILL_SECONDS:g} s before the joint states; "
+            "does the camera lag, or its clock?"
+        )
 
 
 class LatestTransforms:
@@ -100,8 +103,8 @@ class LatestTransforms:
         pose = np.eye(4)
         for frame in frames_upward:
             received = self._by_child[frame]
-            if _is_from_before(received, standstill):
-                raise NotYet(f"no transform of {frame} has come since the arm stopped; is the marker in view?")
+            if not received.is_static:
+                _require_measured_at_rest(frame, received, standstill)
             try:
                 pose = pose_from_msg(received.transform) @ pose
             except KinematicsError as error:
