@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
+from geometry_msgs.msg import TransformStamped
 from support import configurations
 from support.browser import chromium, eventually, shown_numbers, shows_pose, text_of, viewer
+from tf2_msgs.msg import TFMessage
 
 import rmc_kinematics as rk
 
@@ -17,7 +19,7 @@ def browser():
 
 
 def test_the_live_view_follows_tf_and_publishes_nothing(browser, rig, rng):
-    robot = rk.load_robot("ur5e")
+    robot, tf = rk.load_robot("ur5e"), rig.node.create_publisher(TFMessage, "/tf", 10)
     with viewer("view", "--live", "--namespace", "left", "--no-browser") as (_, address):
         browser.get(address)
         eventually(lambda: "Waiting for /left/robot_description" in text_of(browser, "message"))
@@ -31,7 +33,13 @@ def test_the_live_view_follows_tf_and_publishes_nothing(browser, rig, rng):
             eventually(is_shown)
         assert len(rig.node.get_subscriber_names_and_types_by_node("rmc_view", "/left")) == 3
         rig.wait(lambda: not rig.node.get_publisher_names_and_types_by_node("rmc_view", "/left"))
-        eventually(lambda: "No transforms are coming" in text_of(browser, "message"))
+        eventually(lambda: is_shown() and not text_of(browser, "message"))
+
+        def warns_while_another_robot_moves():
+            tf.publish(TFMessage(transforms=[TransformStamped(child_frame_id="right/link_1")]))
+            return "No transforms are coming" in text_of(browser, "message")
+
+        eventually(warns_while_another_robot_moves, seconds=10)
         browser.get("about:blank")
 
 

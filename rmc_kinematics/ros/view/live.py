@@ -28,8 +28,9 @@ from ..topics import LATCHED, STATIC_TF_LISTENER_QOS, TF_LISTENER_QOS
 _SECONDS_BETWEEN_PICTURES = 0.05
 # Without messages, the page is still refreshed this often.
 _LONGEST_SPIN_SECONDS = 0.2
-# After this long without a transform, the page warns that it may be out of date.
+# After this long without a transform of the robot, the page warns that it may be out of date.
 _SECONDS_UNTIL_STALE = 2.0
+_STALE_WARNING = "No transforms are coming, so the picture may be out of date."
 # This bounds the memory, against a publisher whose frames keep changing.
 _MOST_FRAMES = 10_000
 
@@ -73,6 +74,8 @@ class _LivePageUpdater:
         self._robot: Robot | None = None
         self._description_error = ""
         self._transforms: _Transforms = {}
+        # The robot's links by their names in TF, and when a transform of one of them came last.
+        self._links_in_tf: set[str] = set()
         self._last_arrival_time = time.monotonic()
         self._is_drawn = False
         self.node = node = listening_node("rmc_view", namespace)
@@ -95,7 +98,9 @@ class _LivePageUpdater:
         if len(self._transforms) > _MOST_FRAMES:
             self._transforms.clear()
         self._transforms.update({stamped.child_frame_id: stamped for stamped in message.transforms})
-        self._last_arrival_time = time.monotonic()
+        # Odometry or another arm may keep /tf busy long after this robot's transforms have stopped.
+        if any(stamped.child_frame_id in self._links_in_tf for stamped in message.transforms):
+            self._last_arrival_time = time.monotonic()
         self._is_drawn = False
 
     def refresh(self) -> None:
@@ -107,19 +112,31 @@ class _LivePageUpdater:
         elif not self._is_drawn:
             self._is_drawn = True
             self._draw(self._robot)
-        elif time.monotonic() - self._last_arrival_time > _SECONDS_UNTIL_STALE:
-            self._page.say("No transforms are coming, so the picture may be out of date.", "warning")
+        elif self._is_stale:
+            self._page.say(_STALE_WARNING, "warning")
+
+    @property
+    def _is_stale(self) -> bool:
+        return time.monotonic() - self._last_arrival_time > _SECONDS_UNTIL_STALE
 
     def _draw(self, robot: Robot) -> None:
         prefix = _prefix_in_tf(robot, self._transforms, self.node.get_namespace())
+        links_in_tf = {prefix + joint.child for joint in tree_of(robot).joints}
+        if links_in_tf != self._links_in_tf:  # Nothing has been counted for a new robot or prefix yet.
+            self._links_in_tf = links_in_tf
+            self._last_arrival_time = time.monotonic()
         try:
             poses = _poses_in_base(robot, prefix, self._transforms)
         except KinematicsError as error:
             self._page.say(f"A transform cannot be used: {error}", "error")
             return
         self._page.show(poses)
-        missing_count = len(robot.frames) - len(poses)
-        self._page.say(f"{missing_count} frames are not in TF yet." if missing_count else "", "warning")
+        if self._is_stale:
+            self._page.say(_STALE_WARNING, "warning")
+        elif missing_count := len(robot.frames) - len(poses):
+            self._page.say(f"{missing_count} frames are not in TF yet.", "warning")
+        else:
+            self._page.say("")
 
 
 def follow(page: Page, tip: str | None = None, namespace: str = "", check: Callable[[], None] = lambda: None) -> None:
