@@ -103,7 +103,8 @@ class Recording:
         body.append(f"return [{', '.join(names[result] for result in self.results)}]")
 
         source = "def recorded(m, x):\n    " + "\n    ".join(body)
-        namespace: dict[str, Any] = {"__builtins__": {}, "abs": abs, "inf": math.inf, "faults": self.conditions}
+        namespace: dict[str, Any] = {"__builtins__": {}, "abs": abs, "faults": self.conditions}
+        namespace.update(inf=math.inf, nan=math.nan)  # `repr` writes these constants as names
         exec(compile(source, "<recorded formula>", "exec"), namespace)
         return namespace.pop("recorded")
 

@@ -234,10 +234,10 @@ class Tape:
         return sum(map(self._times_zero, values)) == 0.0
 
     def require(self, good: Truth, fault: str) -> None:
-        if isinstance(good, Placeholder):
-            self.conditions.setdefault(good.index, fault)
-        else:
+        if not isinstance(good, Placeholder):
             FLOATS.require(good, fault)
+        elif not self.conditions.get(good.index):  # The first fault stays, but the "" of `usually` gives way.
+            self.conditions[good.index] = fault
 
     def usually(self, condition: Truth) -> bool:
         if not isinstance(condition, Placeholder):

@@ -177,6 +177,18 @@ def test_a_refusal_comes_from_python_and_names_the_item():
         rk.matrix_from_quaternion(quaternions)
 
 
+def test_a_folded_formula_keeps_its_refusals_and_its_constants():
+    def formula(m, x):
+        m.usually(x[0] > 0.0)
+        m.require(x[0] > 0.0, "is not positive")
+        return [m.where(x[0] < 1.0, x[0], math.nan)]
+
+    function = Function(formula, (1,), (1,), is_folded=True)
+    assert math.isnan(function.of_floats([2.0])[0])
+    with refused("is not positive"):
+        function.of([-1.0])
+
+
 @pytest.mark.parametrize(
     "fault",
     [
