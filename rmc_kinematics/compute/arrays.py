@@ -34,6 +34,7 @@ def as_array(value: ArrayLike, shape: Shape, what: str) -> Array:
             array = array.astype(FLOAT)
     except (TypeError, ValueError, OverflowError):
         raise KinematicsError(f"{what} must be a regular array of real numbers, not {quoted(value)}") from None
+    # It must be one item, or else a batch whose last axes are an item's.
     if array.shape != shape and array.shape[array.ndim - len(shape) :] != shape:
         sizes = ", ".join(map(str, shape))
         raise KinematicsError(f"{what} must have shape {shape}, or (..., {sizes}) for a batch, not {array.shape}")

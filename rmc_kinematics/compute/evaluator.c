@@ -6,6 +6,9 @@
  * item fails one of the formula's conditions. Python then does the work, and words any error.
  *
  * The file has three parts: running a program, the methods that Python calls, and making a program.
+ *
+ * Of the options in evaluator.flags, -ffp-contract=off keeps a * b + c two roundings, as in Python. -fno-math-errno and
+ * -fno-trapping-math let the compiler vectorise square roots and selections.
  */
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
@@ -22,7 +25,8 @@
 /* A larger program is refused, so that no computation of a size or an offset can overflow. */
 #define MAX_REGISTERS (1 << 22)
 #define MAX_AXES 32
-/* Up to this many registers are kept on the stack, which spares a call for one item a memory allocation. */
+/* Up to this many registers are kept on the stack, so that a call for one item allocates no memory. The floats of a
+ * list are copied to the stack too, so a longer list is declined. */
 #define STACK_REGISTERS 1024
 /* Registers on the heap start at a multiple of this many bytes, which is the width of an AVX-512 vector. */
 #define VECTOR_ALIGNMENT 64
@@ -42,6 +46,7 @@
  *
  * Each row is X(name, value, is_extreme, by_library), for the operands a, b and c. The result is `value`, except where
  * `is_extreme` holds: there it is `by_library`. Only trigonometry has such a fallback, and the other rows have zeros.
+ * For example, AS_ONE turns the first row into: case DO_add: registers[s->result] = (0) ? (0) : (a + b); break;
  * True is 1.0 and false is 0.0.
  */
 #define OPERATIONS(X)                                                   \
@@ -272,7 +277,7 @@ WIDEST_OF("avx512f", "avx2") static int run_in_lanes(const Program *p, const Job
 }
 
 /* Find room for the registers, and run the job. Return 1 if it is done, 0 if it is declined, and -1 with an exception.
- * Any job that is too large for the stack releases the GIL, so that other threads can run meanwhile. */
+ * A job that runs in lanes or is too large for the stack releases the GIL, so that other threads can run. */
 static int run_job(const Program *p, const Job *job)
 {
     const Py_ssize_t lanes = job->count < FEWEST_ITEMS_FOR_LANES ? 1 : LANES;

@@ -64,6 +64,7 @@ class Math(Protocol):
         """Return whether the condition holds for every item, so that an `if` can skip the handling of a rare case.
 
         A recording takes the usual branch only. The evaluator checks the condition, and declines if an item fails it.
+        The formula itself then handles the rare case, unless its `Function` is folded.
         """
 
     def ever(self, condition: Truth, /) -> bool:

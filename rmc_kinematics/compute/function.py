@@ -50,7 +50,7 @@ def program_of(recording: Recording, shape: Shape, result_shape: Shape) -> Any:
         array("d", recording.constants).tobytes(),
         array("i", recording.results).tobytes(),
         array("i", recording.conditions.keys()).tobytes(),
-        recording.registers,
+        recording.register_count,
         shape,
         result_shape,
         np.empty,
@@ -61,8 +61,11 @@ class Function:
     """A formula as a function from arrays (..., *shape) to arrays (..., *result_shape).
 
     `what` names an item in messages. `check` replaces `as_array`: it turns what a caller passes into an array, or
-    refuses it. With `is_folded`, Python too runs the recording in place of the formula itself. That is quicker where
-    the formula is full of constants that fold away, such as the zeros and ones of a DH table.
+    refuses it. Input that the evaluator takes as it is never gets there, so bad values are for the formula to refuse.
+
+    With `is_folded`, Python too runs the recording in place of the formula itself. That is quicker where the formula is
+    full of constants that fold away, such as the zeros and ones of a DH table. A recording has only the usual branch of
+    `Math.usually` and `Math.length`, so a formula that needs their rare cases must not be folded.
 
     The formula is not recorded until the first call needs it.
     """
@@ -133,16 +136,16 @@ class Function:
         """Run the formula in Python on one flat item. If it refuses the item, the `Refusal` is raised as it is."""
         return self._float_formula(FLOATS, item)
 
-    def repeat(self, states: Array, most: int) -> None:
-        """Iterate each row of `states` (N, size) in place, up to `most` times: row[:k] = formula(row), for k results.
+    def repeat(self, states: Array, most_rounds: int) -> None:
+        """Iterate each row of `states` (N, size) in place: row[:k] = formula(row), for k results.
 
         Column 0 is the flag "finished". The formula must set it to 1 when it is done with a row, and must return that
         row unchanged from then on.
         """
-        if self._program and self._program.repeat(states, most):
+        if self._program and self._program.repeat(states, most_rounds):
             return
         (result_count,) = self._result_shape
-        for _ in range(most):
+        for _ in range(most_rounds):
             unfinished = np.flatnonzero(states[:, 0] == 0.0)
             if not len(unfinished):
                 return

@@ -51,28 +51,29 @@ _SOURCE_FOR_FLOATS = {
 
 
 class Recording:
-    """A formula of `size` inputs, compiled into `steps` that work on a file of `registers` registers.
+    """A formula of `input_count` inputs, compiled into `steps` that work on `register_count` registers.
 
     The first registers hold the inputs, the next hold the `constants`, and the rest hold intermediate values. After the
     last step, `results` are the registers of the formula's results. `conditions` has the registers that must be true,
     each with its fault as in `Tape.conditions`.
     """
 
-    def __init__(self, formula: Formula, size: int) -> None:
+    def __init__(self, formula: Formula, input_count: int) -> None:
         tape = Tape()
-        inputs = [tape.add(TapeEntry("input", (), number)) for number in range(size)]
+        inputs = [tape.append(TapeEntry("input", (), number)) for number in range(input_count)]
         results = [tape.index_of(result) for result in formula(tape, inputs)]
-        outputs = [*results, *tape.conditions]
+        # These entries must still be in their registers after the last step.
+        needed = [*results, *tape.conditions]
 
-        entries = _merge_products(tape.entries, outputs)
-        last_use = _last_uses(entries, outputs)
+        entries = _merge_products(tape.entries, needed)
+        last_use = _last_uses(entries, needed)
         constants = [index for index in sorted(last_use) if entries[index].operation == "constant"]
-        steps, register_of = _allocate_registers(entries, last_use, preloaded=[*range(size), *constants])
+        steps, register_of = _allocate_registers(entries, last_use, preloaded=[*range(input_count), *constants])
 
-        self.size = size
+        self.input_count = input_count
         self.constants = [entries[index].value for index in constants]
         self.steps = steps
-        self.registers = max(register_of.values(), default=-1) + 1
+        self.register_count = max(register_of.values(), default=-1) + 1
         self.results = [register_of[index] for index in results]
         self.conditions = {register_of[index]: fault for index, fault in tape.conditions.items()}
 
@@ -87,18 +88,18 @@ class Recording:
         It checks the conditions of `Math.require`, and takes those of `Math.usually` for granted.
         """
         templates = _SOURCE_FOR_FLOATS if is_for_floats else _SOURCE_FOR_ARRAYS
-        names = [f"r{register}" for register in range(self.registers)]
-        for register, constant in enumerate(self.constants, start=self.size):
+        names = [f"r{register}" for register in range(self.register_count)]
+        for register, constant in enumerate(self.constants, start=self.input_count):
             names[register] = repr(constant)
         # Registers are reused, so only the last value that is written to a condition's register is that condition.
-        last_write = {result: number for number, (_, result, _) in enumerate(self.steps)}
+        last_step_writing = {result: number for number, (_, result, _) in enumerate(self.steps)}
 
-        body = [f"[{', '.join(names[: self.size])}] = x"]
+        body = [f"[{', '.join(names[: self.input_count])}] = x"]
         for number, (operation, result, operands) in enumerate(self.steps):
             expression = templates[operation].format(*[names[operand] for operand in operands])
             body.append(f"{names[result]} = {expression}")
-            has_fault = self.conditions.get(result)
-            if has_fault and last_write[result] == number:
+            fault = self.conditions.get(result)
+            if fault and last_step_writing[result] == number:
                 body.append(f"m.require({names[result]}, faults[{result}])")
         body.append(f"return [{', '.join(names[result] for result in self.results)}]")
 
@@ -109,12 +110,12 @@ class Recording:
         return namespace.pop("recorded")
 
 
-def _last_uses(entries: list[TapeEntry], outputs: list[int]) -> dict[int, int]:
-    """Map each entry that the `outputs` depend on to the last entry that reads it. The others are dead code.
+def _last_uses(entries: list[TapeEntry], needed: list[int]) -> dict[int, int]:
+    """Map each entry that the `needed` ones depend on to the last entry that reads it. The others are dead code.
 
-    An output counts as read after the end of the tape.
+    A needed entry counts as read after the end of the tape.
     """
-    last_use = dict.fromkeys(outputs, len(entries))
+    last_use = dict.fromkeys(needed, len(entries))
     for index in reversed(range(len(entries))):
         if index in last_use:
             for operand in entries[index].operands:
@@ -122,13 +123,13 @@ def _last_uses(entries: list[TapeEntry], outputs: list[int]) -> dict[int, int]:
     return last_use
 
 
-def _merge_products(entries: list[TapeEntry], outputs: list[int]) -> list[TapeEntry]:
+def _merge_products(entries: list[TapeEntry], needed: list[int]) -> list[TapeEntry]:
     """Return the tape with `p = a * b; s = p + c` as one entry `s = a * b + c`, wherever nothing else reads p.
 
     The product is still rounded before the sum, so the result is the same. It saves a third of the steps of FK.
     """
-    live = sorted(_last_uses(entries, outputs))
-    read_counts = Counter(outputs)
+    live = sorted(_last_uses(entries, needed))
+    read_counts = Counter(needed)
     read_counts.update(operand for index in live for operand in entries[index].operands)
     mergeable = {index for index in live if entries[index].operation == "multiply" and read_counts[index] == 1}
 

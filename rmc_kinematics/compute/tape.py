@@ -2,7 +2,8 @@
 
 Two optimisations happen as the tape is written:
 
-- Constant folding. x * 0, x * 1 and x + 0 leave no operation, and a DH transform is mostly zeros and ones.
+- Constant folding. x * 0, x * 1 and x + 0 leave no operation, and a DH transform is mostly zeros and ones. x * 0 is
+  then 0 even for NaN, so a formula that must refuse NaN has to check its inputs.
 - Common subexpression elimination. An operation that is on the tape already is not written again.
 
 For the formula `2 * x0 + 0 * x1 + 1 * x1` the tape is:
@@ -21,6 +22,7 @@ from .formula import FLOATS, Components, Number, Truth
 # Between these bounds, a sum of squares is far from the overflow (1e308) and the underflow (1e-308) of a double.
 _SMALLEST_SAFE_SQUARE = 1e-280
 _LARGEST_SAFE_SQUARE = 1e280
+_NO_FAULT = ""
 
 
 class TapeEntry(NamedTuple):
@@ -51,13 +53,13 @@ class Placeholder:
         self.tape = tape
         self.index = index
 
-    def _without_minus(self) -> "Placeholder | None":
+    def _operand_if_negation(self) -> "Placeholder | None":
         """Return a if this value is -a, and None if it is not a negation."""
         entry = self.tape.entries[self.index]
         return Placeholder(self.tape, entry.operands[0]) if entry.operation == "negate" else None
 
     def __neg__(self) -> "Placeholder":
-        a = self._without_minus()
+        a = self._operand_if_negation()
         if a is not None:
             return a  # -(-a) = a
         return self.tape.record("negate", self)
@@ -65,7 +67,7 @@ class Placeholder:
     def __add__(self, other: Number) -> Number:
         if not isinstance(other, Placeholder):
             return self if other == 0.0 else self.tape.record("add", self, other)
-        a, b = self._without_minus(), other._without_minus()
+        a, b = self._operand_if_negation(), other._operand_if_negation()
         if a is None and b is None:
             return self.tape.record("add", self, other)
         if a is None:
@@ -83,9 +85,9 @@ class Placeholder:
                 return self
             if other == -1.0:
                 return -self
-        if (a := self._without_minus()) is not None:
+        if (a := self._operand_if_negation()) is not None:
             return -(a * other)  # (-a) * other = -(a * other)
-        if not is_by_constant and (b := other._without_minus()) is not None:
+        if not is_by_constant and (b := other._operand_if_negation()) is not None:
             return -(b * self)  # self * (-b) = -(b * self)
         return self.tape.record("multiply", self, other)
 
@@ -152,8 +154,8 @@ def _traced(name: str) -> Callable[..., Number]:
 class Tape:
     """The `Math` for placeholders. It lists the operations of a formula in `entries`, in the order that they ran.
 
-    `conditions` has the index of each entry that must come out true. With it goes the fault given to `require`, or ""
-    for a condition of `usually`.
+    `conditions` has the index of each entry that must come out true. With it goes the fault given to `require`, or
+    `_NO_FAULT` for a condition of `usually`.
     """
 
     def __init__(self) -> None:
@@ -161,7 +163,7 @@ class Tape:
         self.conditions: dict[int, str] = {}
         self._index_by_entry: dict[TapeEntry, int] = {}
 
-    def add(self, entry: TapeEntry) -> Placeholder:
+    def append(self, entry: TapeEntry) -> Placeholder:
         """Append an entry unless an equal one is on the tape, and return the placeholder of its result."""
         index = self._index_by_entry.setdefault(entry, len(self.entries))
         if index == len(self.entries):
@@ -173,10 +175,10 @@ class Tape:
         if isinstance(value, Placeholder):
             return value.index
         # Adding zero turns -0.0 into 0.0. The two are equal, so they share one entry.
-        return self.add(TapeEntry("constant", (), float(value) + 0.0)).index
+        return self.append(TapeEntry("constant", (), float(value) + 0.0)).index
 
     def record(self, operation: str, *operands: Number) -> Placeholder:
-        return self.add(TapeEntry(operation, tuple(map(self.index_of, operands))))
+        return self.append(TapeEntry(operation, tuple(map(self.index_of, operands))))
 
     sqrt = _traced("sqrt")
     atan2 = _traced("atan2")
@@ -211,7 +213,7 @@ class Tape:
         return self.record("where", condition, yes, no)
 
     def length(self, x: Number, y: Number, z: Number) -> Number:
-        """Record the plain sqrt(x^2 + y^2 + z^2). A vector whose square is out of range is left to Python's `hypot`."""
+        """Record the plain sqrt(x^2 + y^2 + z^2). The evaluator declines a vector whose square is out of range."""
         square = x * x + y * y + z * z
         has_no_overflow = square < _LARGEST_SAFE_SQUARE
         has_no_underflow = (square > _SMALLEST_SAFE_SQUARE) | (abs(x) + abs(y) + abs(z) == 0.0)
@@ -236,13 +238,13 @@ class Tape:
     def require(self, good: Truth, fault: str) -> None:
         if not isinstance(good, Placeholder):
             FLOATS.require(good, fault)
-        elif not self.conditions.get(good.index):  # The first fault stays, but the "" of `usually` gives way.
+        elif self.conditions.get(good.index, _NO_FAULT) == _NO_FAULT:  # Of two faults, the first stays.
             self.conditions[good.index] = fault
 
     def usually(self, condition: Truth) -> bool:
         if not isinstance(condition, Placeholder):
             return bool(condition)
-        self.conditions.setdefault(condition.index, "")
+        self.conditions.setdefault(condition.index, _NO_FAULT)
         return True
 
     def ever(self, condition: Truth) -> bool:
