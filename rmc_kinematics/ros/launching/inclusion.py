@@ -1,7 +1,8 @@
 """Build a launch description that works alone, and is also safe to include in someone else's launch, the "parent".
 
-`launch` has one set of arguments for all files, and one error ends everything. So when a file of ours is included, it
-logs its errors and leaves the rest running, and it puts the arguments back as it found them.
+`launch` keeps the arguments of all files in one dictionary, the "launch configurations", and one error ends everything.
+So when a file of ours is included, it logs its errors and leaves the rest running, and it puts the arguments back as it
+found them. Start at `launch_description`, at the end.
 """
 
 import atexit
@@ -77,7 +78,7 @@ class Invocation:
         """The absolute namespace of our nodes, from the argument `namespace` and the one that a parent has pushed."""
         own = self.arguments["namespace"]
         pushed = (self.configurations.get("ros_namespace") or "").strip("/")
-        if own.startswith("/"):
+        if own.startswith("/"):  # "/left" in /cell is /left.
             return own
         # A parent often pushes its own argument `namespace`, which then reaches us too. "cell" in /cell stays /cell.
         is_already_pushed = f"/{own.strip('/')}/" in f"/{pushed}/"
@@ -157,11 +158,12 @@ def _arguments_of_parent() -> dict[str, Any]:
     return {}
 
 
-def _is_whole_launch(context: LaunchContext, path: str) -> bool:
+def _is_top_level_file(context: LaunchContext, path: str) -> bool:
     """Return whether the file at `path` is the one that was given to `ros2 launch`.
 
     That command starts a launch whose only content is an include of the file.
     """
+    # The event that is being handled is the one that included the launch's whole description.
     event = getattr(context.locals, "event", None)
     top_level = getattr(event, "launch_description", None)
     if top_level is None or len(top_level.entities) != 1:
@@ -172,7 +174,7 @@ def _is_whole_launch(context: LaunchContext, path: str) -> bool:
     return os.path.realpath(entity.launch_description_source.location) == os.path.realpath(path)
 
 
-def _without_inherited_robot(arguments: dict[str, str], of_parent: dict[str, Any]) -> dict[str, str]:
+def _without_inherited_robot(arguments: dict[str, str], parent_arguments: dict[str, Any]) -> dict[str, str]:
     """Empty each argument that gives a robot but is only inherited from the parent, as long as another gives one too.
 
     A parent may have a `robot_description` for its own purposes, and include us with `robot:=panda`. An argument counts
@@ -180,8 +182,9 @@ def _without_inherited_robot(arguments: dict[str, str], of_parent: dict[str, Any
     """
     arguments = dict(arguments)
     for name in ("robot_description", "robot", "description_topic"):
-        has_another = any(arguments[other] for other in ROBOT_SOURCES if other != name)
-        if has_another and arguments[name] == of_parent.get(name):
+        another_gives_a_robot = any(arguments[other] for other in ROBOT_SOURCES if other != name)
+        is_inherited = arguments[name] == parent_arguments.get(name)
+        if another_gives_a_robot and is_inherited:
             arguments[name] = ""
     return arguments
 
@@ -190,22 +193,22 @@ def launch_description(
     path: str, declarations: ArgumentDeclarations, make_actions: Callable[[Invocation], list[Any]]
 ) -> LaunchDescription:
     """Return the description of the launch file at `path`, which declares these arguments and starts these actions."""
-    of_parent = _arguments_of_parent()
+    parent_arguments = _arguments_of_parent()
 
     def start(context: LaunchContext) -> list[Any]:
         arguments = {name: context.launch_configurations[name] for name in declarations}
         invocation = Invocation(
-            arguments=_without_inherited_robot(arguments, of_parent),
+            arguments=_without_inherited_robot(arguments, parent_arguments),
             configurations=dict(context.launch_configurations),
-            is_included=not _is_whole_launch(context, path),
+            is_included=not _is_top_level_file(context, path),
         )
         return invocation.guarded(lambda: make_actions(invocation))
 
     def restore_arguments(context: LaunchContext) -> None:
         for name in declarations:
             context.launch_configurations.pop(name, None)
-            if name in of_parent:
-                context.launch_configurations[name] = of_parent[name]
+            if name in parent_arguments:
+                context.launch_configurations[name] = parent_arguments[name]
 
     declare = [
         DeclareLaunchArgument(name, default_value=default, description=text)

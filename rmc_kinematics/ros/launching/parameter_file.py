@@ -56,7 +56,10 @@ def read_sections(path: Path, node_name: str) -> Sections:
 
 
 def overrides(arguments: dict[str, Any], in_file: dict[str, Any]) -> dict[str, Any]:
-    """Return the values that override the file's: the launch `arguments`, and a reset for each that they outdate."""
+    """Return the values that override the file's: the launch `arguments`, and resets of the values that would clash.
+
+    For example, `robot:=ur5e` must empty a `robot_description` in the file, or the node would be given two robots.
+    """
     resets: dict[str, Any] = {}
     gives_a_robot = any(name in arguments for name in ROBOT_SOURCES)
     if gives_a_robot:

@@ -35,8 +35,8 @@ VIEW_ARGUMENTS: ArgumentDeclarations = {
     "rviz_config": ("", "your own RViz layout, which RViz saves to; a file that is not there yet starts as ours"),
 }
 # RViz logs this line a moment before its window opens. The sliders start a little after it, or at a deadline.
-_RVIZ_IS_NEARLY_UP = b"OpenGl version"
-_SECONDS_AFTER_THAT_LINE = 1.5
+_RVIZ_LINE_BEFORE_OPENING = b"OpenGl version"
+_SECONDS_FOR_RVIZ_TO_OPEN = 1.5
 _LONGEST_WAIT_FOR_RVIZ = 10.0
 
 
@@ -47,6 +47,7 @@ def view_actions(invocation: Invocation) -> list[Any]:
         return _show_followed_robot(view)
     if view.settings.get("robot") or view.settings.get("robot_description"):
         return _show_given_robot(view)
+    # No robot was given. Unless the user says otherwise, whoever publishes TF is taken to publish the description too.
     publishes_tf = view.settings.get("publish_tf", True)
     if view.settings.get("publish_description", publishes_tf):
         return _show_running_robot_or_panda(view)
@@ -155,7 +156,7 @@ def _start_after_rviz(node: Node, rviz: Node, invocation: Invocation) -> list[An
         return TimerAction(period=seconds, actions=[OpaqueFunction(function=invocation.deferred(start_once))])
 
     def on_output(event: Any) -> TimerAction | None:
-        return start_after(_SECONDS_AFTER_THAT_LINE) if _RVIZ_IS_NEARLY_UP in event.text else None
+        return start_after(_SECONDS_FOR_RVIZ_TO_OPEN) if _RVIZ_LINE_BEFORE_OPENING in event.text else None
 
     listener = OnProcessIO(target_action=rviz, on_stdout=on_output, on_stderr=on_output)
     return [RegisterEventHandler(listener), start_after(_LONGEST_WAIT_FOR_RVIZ)]

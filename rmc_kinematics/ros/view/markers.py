@@ -50,11 +50,11 @@ _WHITE = (1.0, 1.0, 1.0, 1.0)
 _FAINT_WHITE = (1.0, 1.0, 1.0, 0.35)
 
 
-def _marker(frame: str, namespace: str, number: int, kind: int, colour: Sequence[float]) -> Marker:
-    """Return a marker that moves with its frame."""
+def _marker(frame: str, group: str, number: int, kind: int, colour: Sequence[float]) -> Marker:
+    """Return a marker that moves with its frame. RViz tells markers apart by their `group` and `number`."""
     r, g, b, a = colour
     rgba = ColorRGBA(r=r, g=g, b=b, a=a)
-    return Marker(header=header(NO_STAMP, frame), ns=namespace, id=number, type=kind, color=rgba, frame_locked=True)
+    return Marker(header=header(NO_STAMP, frame), ns=group, id=number, type=kind, color=rgba, frame_locked=True)
 
 
 def _point(position: Array) -> Point:
@@ -158,7 +158,7 @@ class MarkersNode(DescriptionFollower):
         if source is None:
             return
         robot = source.robot
-        # The kinematics node has put the prefix into its URDF already, unless RViz can add it.
+        # The kinematics node has put the prefix into its URDF already, unless RViz can add it. Only the names tell.
         has_prefix = all(frame.startswith(self._prefix) for frame in robot.frames)
         prefix = "" if has_prefix else self._prefix
 

@@ -61,7 +61,7 @@ def _as_in_tf(frame: str) -> str:
     return frame.removeprefix("/")
 
 
-def _postures_to_frame(robot: Robot, is_swept: bool) -> Array:
+def _postures_to_fit(robot: Robot, is_swept: bool) -> Array:
     """Return the postures (N, n) that must fit into the picture.
 
     They are those of the sweep, and the neutral one at which the sliders or a driver may start. Each comes again with
@@ -84,7 +84,7 @@ def _fitting_camera(robot: Robot, prefix: str, is_swept: bool) -> Camera:
     """Return a camera that sees the frames, the bars of prismatic joints and the column of names in every posture."""
     size = arm_size(robot)
     margin = AXIS_LENGTH * size
-    poses = frame_poses(robot, _postures_to_frame(robot, is_swept))  # (N, 4, 4) for each frame
+    poses = frame_poses(robot, _postures_to_fit(robot, is_swept))  # (N, 4, 4) for each frame
     points = [pose[:, :3, 3] for pose in poses.values()]
     for shape in body(robot):
         if shape.kind == "prismatic":
@@ -105,7 +105,7 @@ def _round_length(length: float) -> float:
     return min((step * decade for step in (1, 2, 5, 10)), key=lambda choice: abs(math.log(choice / length)))
 
 
-def _hide_helper_frames(display: _Config, robot: Robot, prefix: str, own_frame: str) -> None:
+def _hide_helper_frames(display: _Config, robot: Robot, prefix: str, view_frame_name: str) -> None:
     """Hide the view's own frame, and the `<frame>_axis` frames that standard DH rows need in TF.
 
     The display's list of frames works in every RViz. Its filter for names that end in `_axis` is missing in Humble, but
@@ -113,8 +113,8 @@ def _hide_helper_frames(display: _Config, robot: Robot, prefix: str, own_frame: 
     """
     helpers = helper_frames(robot)
     hidden = [_as_in_tf(prefix + frame) for frame in sorted(helpers)]
-    if own_frame:
-        hidden.append(own_frame)
+    if view_frame_name:
+        hidden.append(view_frame_name)
     display["Frames"].update({frame: {"Value": False} for frame in hidden})
     filter_hides_too_much = any(frame.endswith("_axis") and frame not in helpers for frame in robot.frames)
     if filter_hides_too_much:
@@ -134,11 +134,11 @@ def _description_topic(source: Source, prefix: str, followed_topic: str) -> str:
 
 def _set_topics(displays: dict[str, _Config], namespace: str, description_topic: str) -> None:
     """Put the displays' topics into the namespace. An absolute `description_topic` stays as it is."""
-    start = f"/{namespace.strip('/')}".rstrip("/")  # such as "/cell", or "" for no namespace
+    root = f"/{namespace.strip('/')}".rstrip("/")  # such as "/cell", or "" for no namespace
     for name in ("Joints", "Names", "Path", "Tool"):
-        displays[name]["Topic"]["Value"] = start + displays[name]["Topic"]["Value"]
+        displays[name]["Topic"]["Value"] = root + displays[name]["Topic"]["Value"]
     if not description_topic.startswith("/"):
-        description_topic = f"{start}/{description_topic}"
+        description_topic = f"{root}/{description_topic}"
     displays["Robot"]["Description Topic"]["Value"] = description_topic
 
 
@@ -163,12 +163,12 @@ def _orbit_view(camera: Camera, size: float) -> _Config:
 
 
 def rviz_configuration(
-    source: Source, prefix: str, namespace: str, own_frame: str, is_swept: bool, followed_topic: str = ""
+    source: Source, prefix: str, namespace: str, view_frame_name: str, is_swept: bool, followed_topic: str = ""
 ) -> str:
     """Return the text of RViz's configuration for a robot.
 
-    The fixed frame is `own_frame`, or the robot's base frame if that is empty. `is_swept` says that `demo_sweep` moves
-    the robot. `followed_topic` is the node's `description_topic`.
+    The fixed frame is `view_frame_name`, or the robot's base frame if that is empty. `is_swept` says that `demo_sweep`
+    moves the robot. `followed_topic` is the node's `description_topic`.
     """
     config = yaml.safe_load((share_folder() / "config" / "rviz" / "view.rviz").read_text(encoding="utf-8"))
     manager = config["Visualization Manager"]
@@ -176,14 +176,14 @@ def rviz_configuration(
     robot = source.robot
     size = arm_size(robot)
 
-    manager["Global Options"]["Fixed Frame"] = own_frame or _as_in_tf(prefix + robot.base_frame)
+    manager["Global Options"]["Fixed Frame"] = view_frame_name or _as_in_tf(prefix + robot.base_frame)
     manager["Views"]["Current"].update(_orbit_view(_fitting_camera(robot, prefix, is_swept), size))
     _set_topics(displays, namespace, _description_topic(source, prefix, followed_topic))
     # RViz puts a slash of its own between its "TF Prefix" and a link's name.
     displays["Robot"]["TF Prefix"] = _as_in_tf(prefix.removesuffix("/")) if rviz_adds_prefix(source, prefix) else ""
     if source.urdf and has_visuals(source.urdf):
         displays["Robot"]["Alpha"] = _ALPHA_OF_VISUALS
-    _hide_helper_frames(displays["Frames"], robot, prefix, own_frame)
+    _hide_helper_frames(displays["Frames"], robot, prefix, view_frame_name)
     _set_sizes(displays, size)
     return yaml.safe_dump(config, sort_keys=False)
 
