@@ -5,7 +5,16 @@ services/       that node's services
 joint_states/   decoding joint states and keeping each joint's latest value, for the node, its services and the view
 view/           RViz, the browser's live view, and the demo
 record/         `rmc record`, which saves samples for a calibration
+launching/      the code behind the launch files
 install/        `rmc setup`, which builds the messages and services without colcon
 
-The modules beside these folders are shared by them. Only `messages` is public.
+These folders share the modules beside them, of which only `messages` is public:
+
+messages.py     converts poses and quaternions between messages and arrays
+parameters.py   declares and checks the node's parameters
+topics.py       stamps, headers and quality of service
+process.py      runs a node until Ctrl-C
+log.py          throttles a node's warnings
+listening.py    makes a node that publishes nothing
+isolation.py    keeps the demo and the tests away from real robots
 """

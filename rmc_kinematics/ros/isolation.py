@@ -25,15 +25,15 @@ def _claim(domain: int) -> bool:
     taken, some ROS node is in that domain already.
     """
     port = _PORT_BASE + _PORTS_PER_DOMAIN * domain + _DISCOVERY_PORT_OFFSET
-    claim = socket.socket()
+    lock = socket.socket()
     try:
-        claim.bind(("127.0.0.1", port))
+        lock.bind(("127.0.0.1", port))
         with socket.socket(type=socket.SOCK_DGRAM) as probe:
             probe.bind(("127.0.0.1", port))
     except OSError:
-        claim.close()
+        lock.close()
         return False
-    atexit.register(claim.close)
+    atexit.register(lock.close)
     return True
 
 

@@ -11,6 +11,7 @@ _PAUSE_GROWTH = 6.0
 _LONGEST_PAUSE_SECONDS = 3600.0
 # A kind may contain a joint's name, so their number is bounded. Any further kinds share one schedule.
 _MOST_KINDS = 200
+# A longer message or traceback is cut, since it may quote whatever came on a topic.
 _MOST_CHARACTERS = 2000
 
 

@@ -63,6 +63,7 @@ def _position_and_quaternion(pose: ArrayLike) -> Array:
     return np.concatenate([position, quaternion_from_matrix(rotation)], axis=-1)
 
 
+# The three `build_` functions check nothing. They are for numbers that we have computed ourselves.
 def build_quaternion(x: float, y: float, z: float, w: float) -> Quaternion:
     return Quaternion(x=x, y=y, z=z, w=w)
 

@@ -38,11 +38,13 @@ PARAMETERS: dict[str, tuple[Any, str]] = {
 }
 _READ_ONLY = ("description_topic", "publish_tf", "publish_description", "fast_path")
 # With a `description_topic`, these two are off by default, since that topic's publisher does their work.
+# `declare` needs them to come after it in `PARAMETERS`.
 _OFF_WHEN_FOLLOWING = ("publish_tf", "publish_description")
 _NUMBERS = ("publish_frequency", "max_joint_age", "speed_scale", "blend")
-# rclpy would refuse the integer 50 for a float, and 2 for the text of `table`. The last two may also be lists.
-# So these are declared with dynamic typing, and `check` checks their types.
-_DYNAMICALLY_TYPED = (*_NUMBERS, "table", "max_acceleration", "locked_joints")
+_MAY_BE_LISTS = ("max_acceleration", "locked_joints")
+# rclpy holds a parameter to the type of its default, and so would refuse a list, the integer 50 for a float, and 2 for
+# the text of `table`. These are declared with dynamic typing, and `check` checks their types.
+_DYNAMICALLY_TYPED = (*_NUMBERS, *_MAY_BE_LISTS, "table")
 # The brackets and quotes of a list that has come as text, as every launch argument does: "['elbow', 'wrist']".
 _LIST_PUNCTUATION = re.compile(r"""^\[|\]$|['"]""")
 
@@ -69,12 +71,16 @@ def _is_zero_or_more(value: Any) -> bool:
     return type(value) in (int, float) and 0.0 <= value < math.inf
 
 
+def _is_positive(value: Any) -> bool:
+    return _is_zero_or_more(value) and value != 0
+
+
 def max_acceleration(settings: Settings) -> float | list[float] | None:
     """Return this parameter as `cartesian_path` takes it. 0 and an empty list become None, for the default."""
     given = settings["max_acceleration"]
     if _is_zero_or_more(given):
         return given or None
-    if isinstance(given, Sequence) and all(_is_zero_or_more(value) and value > 0 for value in given):
+    if isinstance(given, Sequence) and all(map(_is_positive, given)):
         return list(given) or None
     raise KinematicsError(f"max_acceleration must be 0, a positive number, or a list of them, not {quoted(given)}")
 

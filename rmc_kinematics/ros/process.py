@@ -26,7 +26,7 @@ from .log import ThrottledLog
 # The EventsExecutor's plain `spin` burns a core and delivers nothing in some builds, and each timed spin leaks a few
 # bytes. So we use timed spins, and make them long.
 _SPIN_SECONDS = 3600.0
-# `ros2 launch` waits 5 s after Ctrl-C before it sends a harder signal.
+# `ros2 launch` waits 5 s after Ctrl-C before it sends a harder signal. `_limit_the_time_to_stop` acts before that.
 _SECONDS_TO_STOP = 3.0
 _SECONDS_TO_STOP_BY_FORCE = _SECONDS_TO_STOP + 1.0
 # A spinning thread gets this long to stop, first its executor and then the thread itself.
@@ -83,7 +83,7 @@ def with_message_info(callback: Callable[[Any, dict[str, Any]], None]) -> Callab
     """
 
     def adapter(message: Any, info: dict[str, Any] | None = None) -> None:
-        if type(message) is tuple:
+        if type(message) is tuple:  # the EventsExecutor's pair
             message, info = message
         callback(message, info or {})
 

@@ -74,7 +74,7 @@ def test_both_paths_give_the_same_transforms(sent, prefix):
         check_decoded(careful, message)
         if len(message.name) == len(message.position):
             update = tracker.update(quick, 0.0)
-            edges = [Edge(tree_of(ROBOT).by_name[tracker.names[joint]], prefix) for joint in update.joints]
+            edges = [Edge(tree_of(ROBOT).by_name[tracker.joint_names[joint]], prefix) for joint in update.joints]
             prepared = prepared_tf(edges, update.values, quick.stamp)
             check_same(prepared, tf_message(edges, tracker.update(careful, 0.0).values, careful.stamp))
             assert all(np.isfinite(matrix(stamped.transform)).all() for stamped in prepared.transforms)
@@ -84,16 +84,16 @@ def test_both_paths_give_the_same_transforms(sent, prefix):
 @given(st.lists(st.sampled_from([*ROBOT.joint_names, "follow", "right", "wheel"]), min_size=2, unique=True), st.data())
 def test_positions_become_tf_in_one_step_exactly_when_they_are_within_limits(names, data):
     tracker, by_name = JointTracker(ROBOT, "", LOG), tree_of(ROBOT).by_name
-    ends = [end for name in tracker.names for end in by_name[name].limits]
+    ends = [end for name in tracker.joint_names for end in by_name[name].limits]
     values = st.floats(0, 0.04) | st.sampled_from(ends) | st.floats(-9, 9) | st.floats()
     sent = {name: data.draw(values) for name in names}
     positions = list(sent.values())
     update = tracker.update(JointStateDecoder().decode(serialize_message(joint_state(names, positions))), 0.0)
     output = TfOutput(SimpleNamespace(publish=None), tracker.robot_without_mimics, "")
-    filled = output.prepared_for_positions(update.mapping).fill(positions, (3, 4))
+    filled = output.prepared_for_raw_positions(update.mapping).fill(positions, (3, 4))
 
     expected = {name: value for name, value in sent.items() if name != "wheel"}
-    for name in tracker.names:
+    for name in tracker.joint_names:
         mimic = by_name[name].mimic
         if mimic and name not in sent and mimic.joint in sent:
             expected[name] = mimic.multiplier * sent[mimic.joint] + mimic.offset
@@ -103,7 +103,7 @@ def test_positions_become_tf_in_one_step_exactly_when_they_are_within_limits(nam
     )
     assert (filled is not None) == is_within == update.is_clean
     if is_within:
-        in_order = [name for name in tracker.names if name in expected]
+        in_order = [name for name in tracker.joint_names if name in expected]
         built = tf_message(
             [Edge(by_name[name], "") for name in in_order], [expected[name] for name in in_order], (3, 4)
         )

@@ -47,7 +47,7 @@ def test_tf_goes_on_after_service_calls_on_the_default_executor(rig, monkeypatch
     "place",
     [
         "joint_states.tracker JointTracker update",
-        "node.stream JointStateStream release_held",
+        "node.stream JointStateStream publish_held_values",
         "node.duplicate_publishers DuplicatePublisherDetector report",
         "node.node KinematicsNode _apply_changes",
         "services.kinematics KinematicsServices _forward",

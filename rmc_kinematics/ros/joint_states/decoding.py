@@ -52,7 +52,7 @@ class BadMessage(KinematicsError):
 
 @dataclass(slots=True)
 class DecodedJointState:
-    """The fields of a joint state that we use. `layout` is None unless the message's layout was seen before."""
+    """The fields of a joint state that we use. `layout` is None if rclpy decoded the message."""
 
     stamp: Stamp
     names: tuple[str, ...]
@@ -76,7 +76,7 @@ class _FormatBuilder:
         self._field_count = 0
         self.constant_fields: list[int] = []
 
-        encoding = self.constant(_ENCAPSULATION_SIZE)[1]
+        encoding = self.read_constant(_ENCAPSULATION_SIZE)[1]
         is_little_endian = encoding % 2 == 1
         self._byte_order = "<" if is_little_endian else ">"
         self._double_alignment = 8 if encoding < _FIRST_CDR2_ENCODING else 4
@@ -84,8 +84,8 @@ class _FormatBuilder:
     def format(self) -> str:
         return self._byte_order + "".join(self._codes)
 
-    def fields(self, size: int, code: str, count: int) -> slice:
-        """Pass `size` bytes that the struct `code` unpacks into `count` fields, and return the slice of those."""
+    def read_fields(self, size: int, code: str, count: int) -> slice:
+        """Move past `size` bytes that the struct `code` unpacks into `count` fields. Return the slice of those."""
         self._offset += size
         if self._offset > self._size:
             raise BadMessage("garbled", "it is cut off or garbled")
@@ -94,39 +94,39 @@ class _FormatBuilder:
         return slice(self._field_count - count, self._field_count)
 
     def skip(self, size: int) -> None:
-        """Pass `size` bytes that may hold anything."""
+        """Move past `size` bytes that may hold anything."""
         if size:
-            self.fields(size, f"{size}x", 0)
+            self.read_fields(size, f"{size}x", 0)
 
-    def constant(self, size: int) -> bytes:
-        """Pass `size` bytes that are the same in all messages of this layout, and return them."""
+    def read_constant(self, size: int) -> bytes:
+        """Move past `size` bytes that are the same in all messages of this layout, and return them."""
         follows_a_constant = self._codes and self._codes[-1].endswith("s")
         if follows_a_constant:
             # "4s" and "12s" become "16s", so that recognising a message takes fewer comparisons.
             earlier_size = int(self._codes.pop().removesuffix("s"))
-            self.fields(size, f"{earlier_size + size}s", 0)
+            self.read_fields(size, f"{earlier_size + size}s", 0)
         else:
-            self.constant_fields.append(self.fields(size, f"{size}s", 1).start)
+            self.constant_fields.append(self.read_fields(size, f"{size}s", 1).start)
         return self._data[self._offset - size : self._offset]
 
     def _align(self, alignment: int) -> None:
         self.skip(-(self._offset - _ENCAPSULATION_SIZE) % alignment)
 
-    def length(self) -> int:
-        """Pass the length of a string or a sequence, and return it."""
+    def read_length(self) -> int:
+        """Move past the length of a string or a sequence, and return it."""
         self._align(_UINT32_SIZE)
-        return struct.unpack(self._byte_order + "I", self.constant(_UINT32_SIZE))[0]
+        return struct.unpack(self._byte_order + "I", self.read_constant(_UINT32_SIZE))[0]
 
-    def doubles(self) -> slice:
-        """Pass a sequence of doubles, and return the slice of its fields."""
-        count = self.length()
+    def read_doubles(self) -> slice:
+        """Move past a sequence of doubles, and return the slice of its fields."""
+        count = self.read_length()
         if not count:
             return slice(0)
         self._align(self._double_alignment)
-        return self.fields(_DOUBLE_SIZE * count, f"{count}d", count)
+        return self.read_fields(_DOUBLE_SIZE * count, f"{count}d", count)
 
     def skip_doubles(self) -> None:
-        if count := self.length():
+        if count := self.read_length():
             self._align(self._double_alignment)
             self.skip(_DOUBLE_SIZE * count)
 
@@ -140,12 +140,13 @@ class CdrLayout:
 
     def __init__(self, data: bytes) -> None:
         builder = _FormatBuilder(data)
-        self.stamp = builder.fields(_STAMP_SIZE, "iI", 2)
-        builder.skip(builder.length())  # frame_id, which micro-ROS sends with length 0 and no terminator
-        for _ in range(builder.length()):
-            builder.constant(builder.length())  # one name
-        self.positions = builder.doubles()
-        self.velocities = builder.doubles()
+        self.stamp = builder.read_fields(_STAMP_SIZE, "iI", 2)
+        builder.skip(builder.read_length())  # frame_id, which micro-ROS sends with length 0 and no terminator
+        name_count = builder.read_length()
+        for _ in range(name_count):
+            builder.read_constant(builder.read_length())
+        self.positions = builder.read_doubles()
+        self.velocities = builder.read_doubles()
         builder.skip_doubles()  # the efforts
 
         self.size = len(data)

@@ -30,24 +30,24 @@ class ValueSource(NamedTuple):
 class JointMapping:
     """The mapping for messages with these `names`.
 
-    `numbers` gives the number of each moving joint of the robot, mimic joints included. `tip_joints` are the numbers
-    of those on the chain to the tip.
+    A joint is known by its index among the robot's moving joints, mimic joints included. `index_of` gives that for each
+    name, and `tip_joints` are the indices of those on the chain to the tip.
     """
 
-    def __init__(self, names: tuple[str, ...], tree: Tree, numbers: dict[str, int], tip_joints: list[int]) -> None:
+    def __init__(self, names: tuple[str, ...], tree: Tree, index_of: dict[str, int], tip_joints: list[int]) -> None:
         self.names = names
         # A joint that is named twice gets no value, since either of the two could be meant.
-        self.repeated = [name for name, count in Counter(names).items() if count > 1 and name in numbers]
-        named = {name: ValueSource(index) for index, name in enumerate(names) if name in numbers}
+        self.repeated = [name for name, count in Counter(names).items() if count > 1 and name in index_of]
+        named = {name: ValueSource(index) for index, name in enumerate(names) if name in index_of}
         for name in self.repeated:
             del named[name]
         sources = _with_mimic_joints(named, tree)
-        in_order = sorted(sources, key=numbers.__getitem__)
+        in_order = sorted(sources, key=index_of.__getitem__)
 
-        # The numbers of the joints that the message itself has a value for.
-        self.named_joints = frozenset(numbers[name] for name in named)
-        # The numbers of all joints that get a value, in rising order. `sources` and `bounds` are in the same order.
-        self.joints = tuple(numbers[name] for name in in_order)
+        # The joints that the message itself has a value for.
+        self.named_joints = frozenset(index_of[name] for name in named)
+        # Those and the joints that mimic them, in rising order. `sources` and `bounds` are in the same order.
+        self.joints = tuple(index_of[name] for name in in_order)
         self.sources = [sources[name] for name in in_order]
         self.bounds = [_finite_bounds(*tree.by_name[name].limits) for name in in_order]
         # Whether `joint_values` returns the positions as they are.

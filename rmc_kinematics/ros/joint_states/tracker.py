@@ -16,14 +16,14 @@ from ..topics import NO_STAMP, Stamp
 from .decoding import MAX_LAYOUTS, BadMessage, DecodedJointState
 from .mapping import MAX_MAGNITUDE, JointMapping, JointValueTuple
 
-# These bound the cache of mappings, against a publisher whose names keep changing or are huge. The first counts the
-# names of all cached mappings, and the second the characters in the names of one.
-_MAX_CACHED_NAMES = 20_000
-_MAX_CHARACTERS_TO_CACHE = 400_000
+# These bound the cache of mappings, against a publisher whose names keep changing or are huge.
+_MAX_CACHED_MAPPINGS = MAX_LAYOUTS  # one for each layout that the decoder keeps
+_MAX_NAMES_IN_ALL_MAPPINGS = 20_000
+_MAX_CHARACTERS_IN_ONE_MAPPING = 400_000
 
 
 class JointSnapshot(NamedTuple):
-    """The latest values of all moving joints, by their numbers, and the stamp of the latest message.
+    """The latest values of all moving joints, by their indices, and the stamp of the latest message.
 
     A position or a velocity that is not known is NaN. A joint that was never heard of has the arrival time -inf.
     """
@@ -35,7 +35,7 @@ class JointSnapshot(NamedTuple):
 
 
 class CheckedValues(NamedTuple):
-    """The numbers of the joints that one message has usable values for, and those values.
+    """The indices of the joints that one message has usable values for, and those values.
 
     The message `is_clean` if there was nothing to leave out or to warn of.
     """
@@ -47,17 +47,19 @@ class CheckedValues(NamedTuple):
 
 
 @dataclass(slots=True)
-class MessageRun:
-    """A run of consecutive messages with the same mapping. Each sets the same joints, so only the latest matters.
+class MessageStreak:
+    """Consecutive messages that name the same joints, such as all those of a single driver.
 
-    That saves updating a snapshot for each message. One is made on demand, from the snapshot `before` the run and the
-    `latest` message. `latest` is replaced in one assignment, so the services' thread can read it without a lock.
+    Each of them overwrites the last, so the state of all joints is the snapshot from `before` the streak with the
+    `latest` message on top. It is put together only on demand, which saves that work for each message. `latest` is
+    replaced in one assignment, so the services' thread can read it without a lock.
     """
 
     mapping: JointMapping
     before: JointSnapshot
     # The message's stamp, positions, velocities and time of arrival. A plain tuple is the quickest to build.
     latest: tuple[Stamp, Sequence[float], Sequence[float], float]
+    # Whether the latest message was clean, as in `CheckedValues`.
     is_clean: bool
 
     def snapshot(self) -> JointSnapshot:
@@ -78,43 +80,45 @@ class MessageRun:
 class JointTracker:
     """Tracks the joints of one robot, whose frames have `prefix` before their names in TF.
 
-    A message may have its own value for a mimic joint, and that value wins over the mimic's formula. So the tracker
-    works with `robot_without_mimics`, in which every moving joint is independent. A joint's number is its index in that
-    robot's joint names, which are `names`.
+    A mimic joint follows its formula, unless the same message has a value of its own for it. So the tracker keeps a
+    value for every moving joint, and `robot_without_mimics` takes those as its q. Throughout the node, a joint is known
+    by its index in that robot's `joint_names`.
     """
 
     def __init__(self, robot: Robot, prefix: str, log: ThrottledLog) -> None:
         self.robot = robot
         self.robot_without_mimics = without_mimics(robot)
         self.prefix = prefix
-        self.names = self.robot_without_mimics.joint_names
+        self.joint_names = self.robot_without_mimics.joint_names
         self._log = log
         self._tree = tree_of(robot)
-        self._numbers = {name: number for number, name in enumerate(self.names)}
-        self.independent_joints = [self._numbers[name] for name in robot.joint_names]
+        self._index_of = {name: index for index, name in enumerate(self.joint_names)}
+        # The joints of `robot`'s own q, which leaves out the mimic joints.
+        self.independent_joints = [self._index_of[name] for name in robot.joint_names]
         self.tip_joints = self.joints_between(robot.base_frame, robot.tip)
         self.mappings: dict[tuple[str, ...], JointMapping] = {}
         # The joints that have been past a limit since the diagnostics last emptied this set.
         self.joints_past_limits: set[int] = set()
 
-        count = len(self.names)
+        count = len(self.joint_names)
         nothing_known = JointSnapshot([math.nan] * count, [math.nan] * count, [-math.inf] * count, NO_STAMP)
-        self.run = MessageRun(self._mapping_for(()), nothing_known, latest=(NO_STAMP, (), (), 0.0), is_clean=False)
+        no_message = NO_STAMP, (), (), 0.0
+        self.streak = MessageStreak(self._mapping_for(()), nothing_known, latest=no_message, is_clean=False)
 
     def snapshot(self) -> JointSnapshot:
         """Return the latest values of all joints. Any thread may call this."""
-        return self.run.snapshot()
+        return self.streak.snapshot()
 
     def joints_between(self, start: str, end: str) -> list[int]:
-        """Return the numbers of the moving joints on the chain between two frames."""
+        """Return the indices of the moving joints on the chain between two frames."""
         up, down = self._tree.path(start, end)
-        return [self._numbers[joint.name] for joint in up + down if joint.moves]
+        return [self._index_of[joint.name] for joint in up + down if joint.moves]
 
     def update(self, message: DecodedJointState, now: float) -> CheckedValues:
         """Check a message, and record it if it names a joint of this robot. Raise `BadMessage` if it is unusable."""
-        run = self.run
+        streak = self.streak
         # Messages of one layout share one tuple of names, so `is` usually spares the look-up.
-        mapping = run.mapping if run.mapping.names is message.names else self._mapping_for(message.names)
+        mapping = streak.mapping if streak.mapping.names is message.names else self._mapping_for(message.names)
         if mapping.repeated:
             names = listed(mapping.repeated)
             self._log.warn("repeated", f"a joint state names {names} more than once; these were skipped")
@@ -132,19 +136,23 @@ class JointTracker:
         if not within_limits:
             joints, values = self._keep_finite_values(mapping, values)
         is_clean = within_limits and velocities_fit and not mapping.repeated
-        before = run.before if mapping is run.mapping else run.snapshot()
-        self.run = MessageRun(mapping, before, (message.stamp, message.positions, message.velocities, now), is_clean)
+        if mapping is streak.mapping:
+            before = streak.before
+        else:  # A new streak begins, on top of all that is known so far.
+            before = streak.snapshot()
+        latest = message.stamp, message.positions, message.velocities, now
+        self.streak = MessageStreak(mapping, before, latest, is_clean)
         return CheckedValues(mapping, joints, values, is_clean)
 
     def _mapping_for(self, names: tuple[str, ...]) -> JointMapping:
         if mapping := self.mappings.get(names):
             return mapping
-        mapping = JointMapping(names, self._tree, self._numbers, self.tip_joints)
+        mapping = JointMapping(names, self._tree, self._index_of, self.tip_joints)
         cached_names = sum(map(len, self.mappings))
-        if len(self.mappings) >= MAX_LAYOUTS or cached_names > _MAX_CACHED_NAMES:
+        if len(self.mappings) >= _MAX_CACHED_MAPPINGS or cached_names > _MAX_NAMES_IN_ALL_MAPPINGS:
             self.mappings.clear()
         characters = sum(map(len, names))
-        if characters <= _MAX_CHARACTERS_TO_CACHE:
+        if characters <= _MAX_CHARACTERS_IN_ONE_MAPPING:
             self.mappings[names] = mapping
         return mapping
 
@@ -158,7 +166,7 @@ class JointTracker:
                 finite[joint] = value
                 if not lower <= value <= upper:
                     self._report_past_limit(joint, value)
-        if skipped := [self.names[joint] for joint in mapping.joints if joint not in finite]:
+        if skipped := [self.joint_names[joint] for joint in mapping.joints if joint not in finite]:
             self._log.warn("not finite", f"a joint state has NaN or infinity for {listed(skipped)}; these were skipped")
         return tuple(finite), tuple(finite.values())
 
@@ -166,19 +174,19 @@ class JointTracker:
         if joint in self.joints_past_limits:
             return
         self.joints_past_limits.add(joint)
-        name = self.names[joint]
+        name = self.joint_names[joint]
         lower, upper = self._tree.by_name[name].limits
         message = f"{name} is at {value:.6g}, past its limits [{lower:.6g}, {upper:.6g}]; published as measured"
         self._log.warn(f"limit {name}", message)
 
     def positions_for_tip(self) -> Sequence[float] | None:
         """Return the positions of all joints for FK of the tip, or None while a joint on its chain is not known."""
-        run = self.run
+        streak = self.streak
         # For speed, no snapshot is made if the latest message has a good value for every joint.
-        if run.is_clean and len(run.mapping.joints) == len(self.names):
-            _, positions, _, _ = run.latest
-            return positions if run.mapping.is_identity else run.mapping.joint_values(positions)
-        return values_if_known(run.snapshot().positions, self.tip_joints)
+        if streak.is_clean and len(streak.mapping.joints) == len(self.joint_names):
+            _, positions, _, _ = streak.latest
+            return positions if streak.mapping.is_identity else streak.mapping.joint_values(positions)
+        return values_if_known(streak.snapshot().positions, self.tip_joints)
 
 
 def _wrong_number_of_positions(message: DecodedJointState) -> BadMessage:

@@ -1,7 +1,7 @@
 """Build the node's report for /diagnostics, and warn in the log if joint states do not come or do not fit.
 
 The stream counts its messages here, and the node asks for a report once a second. Times are seconds of
-`time.monotonic`.
+`time.monotonic`. A report has a level, a message that lists the problems, and entries that each have a key and a text.
 """
 
 import math
@@ -20,8 +20,8 @@ from .duplicate_publishers import DuplicatePublisherDetector
 
 # A joint counts as missing after this long without a value.
 _SECONDS_UNTIL_MISSING = 2.0
-# A new robot's joints get about as long before the log warns of them. The margin lets the report at 2 s do so.
-_SECONDS_OF_GRACE = 0.9 * _SECONDS_UNTIL_MISSING
+# A new robot's joints get a little less before the log warns of them, so that the report at about 2 s is not too early.
+_SECONDS_UNTIL_FIRST_WARNING = 0.9 * _SECONDS_UNTIL_MISSING
 # Above this condition number of the tip's Jacobian, the report says "near singularity".
 _SINGULAR_CONDITION_NUMBER = 1000.0
 # The message rate is taken over at least this long, so that it is never a division by zero.
@@ -29,6 +29,9 @@ _SHORTEST_PERIOD = 1e-3
 # These keep the memory and the texts small, whatever comes on the topic.
 _MOST_UNMATCHED_MAPPINGS = 8
 _MOST_NAMES_LISTED = 8
+
+# OK, WARN or ERROR of `DiagnosticStatus`, whose field `level` is one byte.
+_Level = bytes
 
 
 class _Totals(NamedTuple):
@@ -77,13 +80,13 @@ class Diagnostics:
     ) -> DiagnosticStatus:
         """Return the status for the time since the last report. `tracker` is None if the node has no robot."""
         self.has_several_publishers = publisher_count > 1
-        joint_values: dict[str, str] = {}
+        joint_entries: dict[str, str] = {}
         joint_problems: list[str] = []
         if tracker:
             try:
-                joint_values, joint_problems = self._check_joints(tracker, now)
+                joint_entries, joint_problems = self._check_joints(tracker, now)
                 if with_singularity:
-                    joint_values.update(_singularity_values(tracker))
+                    joint_entries.update(_singularity_entries(tracker))
             except Exception as error:  # The report must still go out, since it is what tells of such errors.
                 self._log.internal_error("the diagnostics", error)
         self._unmatched.clear()
@@ -93,27 +96,27 @@ class Diagnostics:
         self._last_totals = totals
         level, problems = _level_and_problems(before, totals, joint_problems)
         rate = (totals.received - before.received) / max(now - before.time, _SHORTEST_PERIOD)
-        values = {
+        entries = {
             "rate": f"{rate:.1f}",
             "messages dropped": str(totals.dropped),
             "internal errors": str(totals.internal_errors),
-            **joint_values,
+            **joint_entries,
         }
-        all_is_well = "ok" if tracker else "no robot; conversions only"
-        if values.get("near singularity") == "true":
-            all_is_well += ", near a singularity"
+        message_if_well = "ok" if tracker else "no robot; conversions only"
+        if entries.get("near singularity") == "true":
+            message_if_well += ", near a singularity"
         return DiagnosticStatus(
             level=level,
-            message="; ".join(problems) or all_is_well,
+            message="; ".join(problems) or message_if_well,
             hardware_id=tracker.robot.name if tracker else "",
-            values=[KeyValue(key=key, value=value) for key, value in values.items()],
+            values=[KeyValue(key=key, value=value) for key, value in entries.items()],
         )
 
     def _check_joints(self, tracker: JointTracker, now: float) -> tuple[dict[str, str], list[str]]:
-        """Return the report's key-value pairs about the joints, and the problems among them. Log those that need it."""
+        """Return the report's entries about the joints, and the problems among them. Log those that need it."""
 
         def names_of(joints: list[int]) -> list[str]:
-            return [tracker.names[joint] for joint in joints]
+            return [tracker.joint_names[joint] for joint in joints]
 
         snapshot, joints = tracker.snapshot(), tracker.independent_joints
         silent = [joint for joint in joints if now - snapshot.arrival_times[joint] > _SECONDS_UNTIL_MISSING]
@@ -124,7 +127,7 @@ class Diagnostics:
         past_limits = sorted(tracker.joints_past_limits)
         tracker.joints_past_limits.clear()
 
-        if silent and now - self._robot_start_time >= _SECONDS_OF_GRACE:
+        if silent and now - self._robot_start_time >= _SECONDS_UNTIL_FIRST_WARNING:
             self._warn_of_silence(names_of(silent), all_are_silent=len(silent) == len(joints))
         if duplicated:
             warning = f"two publishers on {self._topic} send the same joints: {listed(names_of(duplicated))}"
@@ -135,13 +138,13 @@ class Diagnostics:
             "limits passed": names_of(past_limits),
             "joints with two publishers": names_of(duplicated),
         }
-        values = {"age": f"{now - max(snapshot.arrival_times, default=now):.3f}"}
+        entries = {"age": f"{now - max(snapshot.arrival_times, default=now):.3f}"}
         problems = []
         for key, names in findings.items():
-            values[key] = listed(names) if names else ""
+            entries[key] = listed(names) if names else ""
             if names:
                 problems.append(f"{key}: {listed(names, _MOST_NAMES_LISTED)}")
-        return values, problems
+        return entries, problems
 
     def _warn_of_silence(self, silent: list[str], all_are_silent: bool) -> None:
         """Log which joints do not come and which names come instead, since the wrong robot may have been loaded."""
@@ -161,7 +164,7 @@ def _joint_names_of_shipped_robots() -> dict[str, set[str]]:
     return {name: set(load_robot(name).joint_names) for name in shipped_robots()}
 
 
-def _level_and_problems(before: _Totals, totals: _Totals, joint_problems: list[str]) -> tuple[bytes, list[str]]:
+def _level_and_problems(before: _Totals, totals: _Totals, joint_problems: list[str]) -> tuple[_Level, list[str]]:
     """Return the report's level and all its problems, worst first. A count is a problem only while it grows."""
     problems = joint_problems
     if totals.dropped > before.dropped:
@@ -173,10 +176,10 @@ def _level_and_problems(before: _Totals, totals: _Totals, joint_problems: list[s
     return DiagnosticStatus.OK, []
 
 
-def _singularity_values(tracker: JointTracker) -> dict[str, str]:
-    """Return the key-value pairs on how near the tip is to a singularity, or none while its joints are not known."""
+def _singularity_entries(tracker: JointTracker) -> dict[str, str]:
+    """Return the report's entries on how near the tip is to a singularity, or none while its joints are not known."""
     positions = values_if_known(tracker.snapshot().positions, tracker.tip_joints)
-    if not (positions and tracker.tip_joints):
+    if positions is None or not tracker.tip_joints:
         return {}
     q = [positions[joint] for joint in tracker.independent_joints]
     condition_number = float(tracker.robot.condition_number(q))

@@ -15,13 +15,13 @@ _CONFLICTS_OF_A_RESTART = 1
 _MOST_MESSAGES_PER_REPORT = 5000
 
 
-class _MessageTrace(NamedTuple):
+class _SeenMessage(NamedTuple):
     """The joints that one message named, and its sequence number."""
 
     joints: frozenset[int]
     sequence_number: int | None
 
-    def conflicts_with(self, earlier: "_MessageTrace") -> bool:
+    def conflicts_with(self, earlier: "_SeenMessage") -> bool:
         """Return whether this message seems to come from another publisher than an earlier one with a joint of it."""
         if self.sequence_number is None or earlier.sequence_number is None:
             # Humble and Cyclone DDS give no sequence numbers. There, only another set of joints shows a second sender.
@@ -34,7 +34,7 @@ class DuplicatePublisherDetector:
 
     def __init__(self) -> None:
         self._new_messages: deque[tuple[frozenset[int], int | None]] = deque(maxlen=_MOST_MESSAGES_PER_REPORT)
-        self._last_message_of_joint: dict[int, _MessageTrace] = {}
+        self._last_message_of_joint: dict[int, _SeenMessage] = {}
         self._conflicts_by_report: deque[Counter[int]] = deque(maxlen=_REPORTS_KEPT)
 
     def note_message(self, joints: frozenset[int], sequence_number: int | None) -> None:
@@ -44,8 +44,9 @@ class DuplicatePublisherDetector:
         """Look through the messages since the last report, and return the joints that have two publishers."""
         conflicts: Counter[int] = Counter()
         last_message = self._last_message_of_joint
-        for message in map(_MessageTrace._make, self._new_messages):
-            for joint in message.joints:
+        for joints, sequence_number in self._new_messages:
+            message = _SeenMessage(joints, sequence_number)
+            for joint in joints:
                 if joint in last_message and message.conflicts_with(last_message[joint]):
                     conflicts[joint] += 1
                 last_message[joint] = message

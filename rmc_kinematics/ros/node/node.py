@@ -2,6 +2,8 @@
 
 The node has one robot at a time, or none. The robot comes from the parameter `robot` or `robot_description`. Or else
 the node "follows" the topic that `description_topic` names, and loads each URDF that comes there.
+
+The "loading options" (`OPTIONS`) are the parameters that say how a robot's file is read, such as `tip`.
 """
 
 import gc
@@ -41,7 +43,7 @@ from .stream import JointStateStream
 _OVERRIDABLE_QOS = QoSPolicyKind.RELIABILITY, QoSPolicyKind.DURABILITY, QoSPolicyKind.HISTORY, QoSPolicyKind.DEPTH
 _SECONDS_BETWEEN_DIAGNOSTICS = 1.0
 # This is how often the node looks for values that the rate limit still holds back.
-_SECONDS_BETWEEN_RELEASES = 0.1
+_SECONDS_BETWEEN_HELD_VALUES = 0.1
 # A file may have a warning for each of hundreds of joints, and only this many go to the log.
 _MOST_WARNINGS_LOGGED = 10
 
@@ -58,8 +60,10 @@ class KinematicsNode(LoggingNode):
         parameters.check(settings)
         self._selection = select_robot(RobotSelection(), settings, changes=settings)
         self._stream: JointStateStream | None = None
-        self._published_urdf = ""
+        # The robot's URDF as other nodes get it, with the frame prefix.
+        self._urdf_for_others = ""
         self._is_writing_parameters = False
+        # This carries a sentence for the user from `_on_parameters` to the reply of `set_parameters_atomically`.
         self._remark_for_reply = ""
         self._followed_urdf = ""
         self._followed_topic = self._subscribe_to_description() if settings["description_topic"] else ""
@@ -74,9 +78,9 @@ class KinematicsNode(LoggingNode):
         # These timers go on while a simulated clock stands still.
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         publish_diagnostics = self.log.guarded("the diagnostics", self._publish_diagnostics)
-        release_held = self.log.guarded("the rate limit", self._release_held)
+        publish_held = self.log.guarded("the rate limit", self._publish_held_values)
         self.create_timer(_SECONDS_BETWEEN_DIAGNOSTICS, publish_diagnostics, clock=steady)
-        self._release_timer = self.create_timer(_SECONDS_BETWEEN_RELEASES, release_held, clock=steady)
+        self._held_values_timer = self.create_timer(_SECONDS_BETWEEN_HELD_VALUES, publish_held, clock=steady)
         self._set_rate_limit()
 
         self._write_robot_to_parameters()
@@ -116,13 +120,13 @@ class KinematicsNode(LoggingNode):
         if self._stream:
             self._stream.limit_rate(frequency)
         if frequency:
-            self._release_timer.reset()
+            self._held_values_timer.reset()
         else:
-            self._release_timer.cancel()
+            self._held_values_timer.cancel()
 
-    def _release_held(self) -> None:
+    def _publish_held_values(self) -> None:
         if self._stream:
-            self._stream.release_held()
+            self._stream.publish_held_values()
 
     def _publish_diagnostics(self) -> None:
         publisher = self._outputs.diagnostics
@@ -204,7 +208,7 @@ class KinematicsNode(LoggingNode):
 
         self._selection = selection
         self._stream = stream
-        self._published_urdf = urdf
+        self._urdf_for_others = urdf
         self._diagnostics.start_new_robot(monotonic())
         self._outputs.publish_robot(robot, prefix, urdf, clock())
 
@@ -263,33 +267,33 @@ class KinematicsNode(LoggingNode):
             # Only the changes are checked, so that old locked joints or accelerations cannot block a switch of robots.
             # If those do not fit the new robot, the services that use them refuse until they are set again.
             parameters.check_against_robot(changes, selection.source.robot)
-            if has_new_robot:
-                # Loading may have cleared options of the last robot.
-                settings.update({name: selection.options.get(name, "") for name in OPTIONS})
+        if selection.source and has_new_robot:
+            # The parameters show the loading options that were used. Some of the last robot's may have been cleared.
+            settings.update({name: selection.options.get(name, "") for name in OPTIONS})
 
-        if has_new_robot or settings["frame_prefix"] != self._settings["frame_prefix"]:
-            self._switch_robot(selection, settings)
-            self._settings = settings
+        needs_new_stream = has_new_robot or settings["frame_prefix"] != self._settings["frame_prefix"]
+        if needs_new_stream:
+            self._switch_robot(selection, settings)  # This is the last step that can fail.
+        self._settings = settings
+        if needs_new_stream:
             # The old robot has reference cycles, and a running node makes too little garbage to start a collection.
             gc.collect()
             self._log_ready()
+        if needs_new_stream or "publish_frequency" in changes or "ignore_timestamp" in changes:
             self._set_rate_limit()
-        else:
-            self._settings = settings
-            if "publish_frequency" in changes or "ignore_timestamp" in changes:
-                self._set_rate_limit()
 
         if has_new_robot:
             return selection.remark
-        if _changes_an_option(changes) and selection.differs_in_options(settings):
+        if _has_a_loading_option(changes) and selection.differs_in_options(settings):
             return "takes effect when a robot is next set"
         return ""
 
     def _selection_after(self, settings: Settings, changes: Settings, has_new_urdf: bool) -> RobotSelection:
+        """Load the robot that the changes call for. Return the present selection itself if they call for none."""
         if not self._followed_topic:
             return select_robot(self._selection, settings, changes)
         # Nobody can set a followed robot again, so its loading options take effect at once.
-        if has_new_urdf or _changes_an_option(changes):
+        if has_new_urdf or _has_a_loading_option(changes):
             return select_robot(self._selection, settings, {**changes, "robot_description": self._followed_urdf})
         return self._selection
 
@@ -299,10 +303,10 @@ class KinematicsNode(LoggingNode):
         wanted = {name: self._settings[name] for name in OPTIONS}
         if not self._followed_topic:
             wanted["robot"] = selection.name_or_file
-            if selection.source and not selection.name_or_file:
+            if selection.source and selection.parameter == "robot_description":
                 wanted["robot_description"] = selection.source.urdf  # the user's own text, without the prefix
             else:
-                wanted["robot_description"] = self._published_urdf
+                wanted["robot_description"] = self._urdf_for_others
         stale = [Parameter(name, value=text) for name, text in wanted.items() if self.get_parameter(name).value != text]
         if stale:
             self._is_writing_parameters = True
@@ -312,7 +316,7 @@ class KinematicsNode(LoggingNode):
                 self._is_writing_parameters = False
 
 
-def _changes_an_option(changes: Settings) -> bool:
+def _has_a_loading_option(changes: Settings) -> bool:
     return any(name in OPTIONS for name in changes)
 
 

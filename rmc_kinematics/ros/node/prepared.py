@@ -33,14 +33,16 @@ def cdr_string(text: str) -> bytes:
 
 def aligned_for_doubles(offset: int) -> int:
     """Return the first offset from `offset` on at which a double may start. CDR counts from after the encapsulation."""
-    return offset + -(offset - len(LITTLE_ENDIAN_CDR)) % DOUBLE_SIZE
+    padding = (len(LITTLE_ENDIAN_CDR) - offset) % DOUBLE_SIZE
+    return offset + padding
 
 
 def bytes_sender(publisher: Any) -> Callable[[bytes | None], None]:
     """Return the C function that `publisher.publish` calls for serialized bytes. This is there for speed.
 
     It skips rclpy's checks in Python, one of which keeps the publisher from being destroyed during the call. That is
-    safe for the node's publishers, which live until the executor has stopped.
+    safe for the node's publishers, which live until the executor has stopped. The type allows None only so that the
+    result of `fill` can be passed on unchecked where the formula refuses nothing.
     """
     return publisher.handle.publish_raw
 
@@ -50,7 +52,7 @@ class PreparedMessage:
 
     The message is pieces[0] + stamp + pieces[1] + stamp + ... + pieces[-1]. Its numbers are blocks of `block_length`
     doubles, which begin at the byte offsets `block_starts` of the whole message. `formula` takes `input_count` inputs,
-    and returns the numbers of all blocks in order.
+    and returns the numbers of all blocks in order. In a TF message, a block is the seven numbers of one transform.
     """
 
     def __init__(

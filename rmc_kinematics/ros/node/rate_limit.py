@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from ..topics import Stamp
 
-# The numbers of some joints, and their values.
+# The indices of some joints, and their values.
 JointsAndValues = tuple[tuple[int, ...], tuple[float, ...]]
 
 # An update that comes this many periods late starts a new schedule. Catching up after a pause would be a burst.

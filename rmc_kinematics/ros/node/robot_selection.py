@@ -30,6 +30,7 @@ _Read = Callable[[Options], Source]
 class RobotSelection:
     """The robot in use, and how it was loaded. With no robot, `options` and `identity` are still the last one's."""
 
+    # The robot, with what else its file said. It is None while there is no robot.
     source: Source | None = None
     # The value of the parameter `robot`. It is empty if the robot was given as URDF text.
     name_or_file: str = ""
@@ -39,6 +40,11 @@ class RobotSelection:
     identity: str = ""
     # A sentence for the user on what became of the last robot's options.
     remark: str = ""
+
+    @property
+    def parameter(self) -> str:
+        """The name of the parameter that gave the robot."""
+        return "robot" if self.name_or_file else "robot_description"
 
     def urdf(self, prefix: str) -> str:
         """Return the text for the topic `robot_description`."""
@@ -63,9 +69,10 @@ def select_robot(current: RobotSelection, settings: Settings, changes: Settings)
         return selection
     if urdf:
         return _select_description(urdf, current, settings, changes)
-    parameter_in_use = "robot" if current.name_or_file else "robot_description"
-    was_emptied = current.source and parameter_in_use in changes
-    return current.without_robot() if was_emptied else current
+    # Neither parameter got a robot. Emptying the one that gave the present robot unloads it.
+    if current.source and current.parameter in changes:
+        return current.without_robot()
+    return current
 
 
 def _select_file(name_or_file: str, current: RobotSelection, settings: Settings, changes: Settings) -> RobotSelection:
@@ -79,13 +86,15 @@ def _select_description(urdf: str, current: RobotSelection, settings: Settings, 
         return current
     # The robot's name decides which options apply, so the text is first read with none.
     no_options = Options(spell=in_ros)
-    plain = read_description(urdf, no_options)
-    _refuse_second_prefix(current, plain, settings["frame_prefix"])
+    without_options = read_description(urdf, no_options)
+    _refuse_second_prefix(current, without_options, settings["frame_prefix"])
 
     def read(options: Options) -> Source:
-        return plain if options == no_options else read_description(urdf, options)
+        if options == no_options:
+            return without_options
+        return read_description(urdf, options)
 
-    return _load(read, plain.robot.name, current, settings, changes)
+    return _load(read, without_options.robot.name, current, settings, changes)
 
 
 def _is_same_urdf(one: str, other: str) -> bool:
@@ -119,14 +128,16 @@ def _load(read: _Read, identity: str, current: RobotSelection, settings: Setting
     """Read the robot with this `identity`, with those of the options in `settings` that are meant for it."""
     given = {name: settings[name] for name in OPTIONS if settings[name] != ""}
     is_first_robot = not current.identity
-    if is_first_robot or identity == current.identity:
+    is_reload = identity == current.identity
+    if is_first_robot or is_reload:
         return RobotSelection(read(Options(**given, spell=in_ros)), options=given, identity=identity)
 
     # An option is `fresh` if it has been set since the last robot was loaded, and else `left_over` from that robot.
     fresh: Settings = {}
     left_over: Settings = {}
     for name, value in given.items():
-        if name in changes or value != current.options.get(name):
+        is_set_now, was_set_earlier = name in changes, value != current.options.get(name)
+        if is_set_now or was_set_earlier:
             fresh[name] = value
         else:
             left_over[name] = value

@@ -10,20 +10,20 @@ from collections.abc import Callable
 from typing import Any
 
 from ..joint_states.decoding import CdrLayout
-from ..joint_states.tracker import MessageRun
+from ..joint_states.tracker import MessageStreak
 from ..topics import NO_STAMP, Stamp
 from .tf_output import TfOutput
 
 
 class LayoutShortcut:
-    """Handles the messages that have `layout` and so continue the tracker's `run`."""
+    """Handles the messages that have `layout` and so continue the tracker's `streak`."""
 
-    def __init__(self, layout: CdrLayout, run: MessageRun, tf: TfOutput, clock: Callable[[], Stamp]) -> None:
-        self.mapping = run.mapping
+    def __init__(self, layout: CdrLayout, streak: MessageStreak, tf: TfOutput, clock: Callable[[], Stamp]) -> None:
+        self.mapping = streak.mapping
         self._layout = layout
-        self._run = run
+        self._streak = streak
         self._clock = clock
-        self._tf_message = tf.prepared_for_positions(run.mapping)
+        self._tf_message = tf.prepared_for_raw_positions(streak.mapping)
         self._send_tf = tf.send_bytes
 
     def try_message(self, data: bytes, now: float) -> Stamp | None:
@@ -43,6 +43,7 @@ class LayoutShortcut:
         tf_bytes = self._tf_message.fill(positions, stamp)
         if tf_bytes is None:
             return None
-        self._run.latest = stamp, positions, fields[layout.velocities], now
+        # This stands in for `JointTracker.update`, which would change nothing else.
+        self._streak.latest = stamp, positions, fields[layout.velocities], now
         self._send_tf(tf_bytes)
         return stamp

@@ -5,7 +5,7 @@ A message goes one of three ways to /tf, and all give the same transforms:
 1. The first message of a layout is decoded and serialized by rclpy. So is the TF of any message that has lost a joint
    to a bad value or to the rate limit.
 2. A message of a known layout is unpacked directly, checked in Python, and written into prepared bytes.
-3. After a clean message of the second kind, those like it take the shortcut of shortcut.py.
+3. After a clean message of the second kind, those like it take the shortcut of shortcut.py, unless a rate limit is on.
 
 This code runs for every message, up to thousands of times a second, so each call in it counts.
 """
@@ -63,16 +63,16 @@ class JointStateStream:
         shortcut, now = self._shortcut, monotonic()
         if shortcut and (stamp := shortcut.try_message(data, now)):
             mapping = shortcut.mapping
-            tip_has_moved = mapping.moves_tip
+            is_tool_due = mapping.moves_tip
         else:
             message = self._decoder.decode(data)
             if message.stamp == NO_STAMP:
                 message.stamp = self._clock()
             stamp = message.stamp
-            mapping, tip_has_moved = self._check_and_publish_tf(message, now)
+            mapping, is_tool_due = self._check_and_publish_tf(message, now)
         if self._diagnostics.has_several_publishers and mapping.named_joints:
             self._diagnostics.duplicates.note_message(mapping.named_joints, info.get("publication_sequence_number"))
-        if tip_has_moved and now >= self._tool.idle_until:
+        if is_tool_due and now >= self._tool.idle_until:
             self._tool.publish(stamp, now)
 
     def _check_and_publish_tf(self, message: DecodedJointState, now: float) -> tuple[JointMapping, bool]:
@@ -87,16 +87,16 @@ class JointStateStream:
             if not joints:
                 return mapping, False
         if self._tf:
-            # Prepared bytes pay only for a layout that repeats, and they have room for all of the mapping's joints.
+            # Prepared bytes pay only for a layout that repeats, and they cannot leave out any of the mapping's joints.
             if message.layout and joints == mapping.joints:
-                self._tf.send_bytes(self._tf.prepared_for_values(mapping).fill(values, message.stamp))
+                self._tf.send_bytes(self._tf.prepared_for_checked_values(mapping).fill(values, message.stamp))
                 if is_clean and not self._rate_limit:
-                    self._shortcut = LayoutShortcut(message.layout, self.tracker.run, self._tf, self._clock)
+                    self._shortcut = LayoutShortcut(message.layout, self.tracker.streak, self._tf, self._clock)
             else:
                 self._tf.publish_by_rclpy(joints, values, message.stamp)
         return mapping, mapping.moves_tip
 
-    def release_held(self) -> None:
+    def publish_held_values(self) -> None:
         """Publish the values that the rate limit held back and that no newer value has replaced."""
         if not self._rate_limit:
             return

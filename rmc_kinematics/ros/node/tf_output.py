@@ -109,27 +109,27 @@ def static_message(robot: Robot | None, prefix: str, stamp: Stamp) -> TFMessage:
 
 
 class TfOutput:
-    """Publishes /tf for one robot. A joint's number is its index in the robot's `joint_names`."""
+    """Publishes /tf for one robot. A joint is known by its index in the robot's `joint_names`."""
 
     def __init__(self, publisher: Any, robot: Robot, prefix: str) -> None:
         self._publisher = publisher
         by_name = tree_of(robot).by_name
         self._edges = [Edge(by_name[name], prefix) for name in robot.joint_names]
         # Preparing a message costs as much as publishing several, so the prepared ones are cached for each mapping.
-        self.prepared_for_values = lru_cache(MAX_LAYOUTS)(self._prepare_for_values)
-        self.prepared_for_positions = lru_cache(MAX_LAYOUTS)(self._prepare_for_positions)
+        self.prepared_for_checked_values = lru_cache(MAX_LAYOUTS)(self._prepare_for_checked_values)
+        self.prepared_for_raw_positions = lru_cache(MAX_LAYOUTS)(self._prepare_for_raw_positions)
 
     @cached_property
     def send_bytes(self) -> Callable[[bytes | None], None]:
         """The function that publishes a filled-in prepared message."""
         return bytes_sender(self._publisher)
 
-    def _prepare_for_values(self, mapping: JointMapping) -> PreparedMessage:
+    def _prepare_for_checked_values(self, mapping: JointMapping) -> PreparedMessage:
         """Prepare a message whose inputs are the values of `mapping.joints`, which the tracker has checked."""
         edges = [self._edges[joint] for joint in mapping.joints]
         return prepare_tf(edges, lambda m, values: values, len(mapping.joints))
 
-    def _prepare_for_positions(self, mapping: JointMapping) -> PreparedMessage:
+    def _prepare_for_raw_positions(self, mapping: JointMapping) -> PreparedMessage:
         """Prepare a message whose inputs are a joint state's raw positions. It refuses any that are past a limit."""
 
         def checked_values(m: Math, positions: Components) -> Components:

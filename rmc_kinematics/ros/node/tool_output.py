@@ -48,6 +48,7 @@ class ToolOutput:
         self._twist_publisher = twist_publisher
         self._send_pose_bytes = bytes_sender(pose_publisher)
         self._tracker = tracker
+        self._joint_count = len(tracker.joint_names)
         self._fast = fast
         self._frame = tracker.prefix + tracker.robot.base_frame
         self._next_count_time = 0.0
@@ -71,18 +72,17 @@ class ToolOutput:
 
     def _twist_formula(self, m: Math, q_and_velocities: Components) -> Components:
         """Return (v, w) = J(q) dq/dt: the velocity of the tip's origin in m/s and its angular velocity in rad/s."""
-        joint_count = self._chain.size
-        q, velocities = q_and_velocities[:joint_count], q_and_velocities[joint_count:]
+        q, velocities = q_and_velocities[: self._joint_count], q_and_velocities[self._joint_count :]
         _, jacobian_columns = self._chain.pose_and_columns(m, q)
         return [dot(jacobian_row, velocities) for jacobian_row in zip(*jacobian_columns)]
 
     @cached_property
     def _prepared_pose(self) -> PreparedMessage:
-        return prepare_stamped(self._frame, self._pose_formula, self._chain.size, NUMBERS_IN_A_POSE)
+        return prepare_stamped(self._frame, self._pose_formula, self._joint_count, NUMBERS_IN_A_POSE)
 
     @cached_property
     def _prepared_twist(self) -> PreparedMessage:
-        return prepare_stamped(self._frame, self._twist_formula, 2 * self._chain.size, _NUMBERS_IN_A_TWIST)
+        return prepare_stamped(self._frame, self._twist_formula, 2 * self._joint_count, _NUMBERS_IN_A_TWIST)
 
     def publish(self, stamp: Stamp, now: float) -> None:
         """Publish the topics that have a subscriber, provided that every joint on the chain to the tip is known."""
@@ -107,7 +107,7 @@ class ToolOutput:
 
     def _publish_twist(self, q: Sequence[float], stamp: Stamp) -> None:
         velocities = values_if_known(self._tracker.snapshot().velocities, self._tracker.tip_joints)
-        if not velocities:
+        if not velocities:  # Many drivers send none.
             return
         if self._fast:
             self._twist_publisher.publish(self._prepared_twist.fill([*q, *velocities], stamp))

@@ -50,7 +50,7 @@ class KinematicsServices:
         q_as_in_tf = values_if_known(joints.measured.positions, chain)
         if q_as_in_tf is not None and not request.positions:
             # The reply agrees with TF, in which a mimic joint is where it was measured.
-            used = [tracker.names[joint] for joint in chain]
+            used = [tracker.joint_names[joint] for joint in chain]
             pose = tracker.robot_without_mimics.fk(q_as_in_tf, frame, reference)
         else:
             used = driving_joints(robot, frame, reference)

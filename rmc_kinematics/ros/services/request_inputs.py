@@ -56,8 +56,8 @@ class RequestJoints:
         self.measured = tracker.snapshot()
         self._requested = requested_values(tracker.robot, names, values)
         # A joint that is neither requested nor measured has NaN.
-        self._values = dict(zip(tracker.names, self.measured.positions)) | self._requested
-        self._arrival_times = dict(zip(tracker.names, self.measured.arrival_times))
+        self._values = dict(zip(tracker.joint_names, self.measured.positions)) | self._requested
+        self._arrival_times = dict(zip(tracker.joint_names, self.measured.arrival_times))
 
     def unknown_among(self, names: Sequence[str]) -> list[str]:
         """Return those of these joints that are neither requested nor measured."""

@@ -64,13 +64,13 @@ def _check_size(count: int, limit: int, what: str) -> None:
         raise KinematicsError(f"the request has {count} {what}, and the limit is {limit}; send it in parts")
 
 
-def _continuous(quaternions: Array, form: str, axes: str, degrees: bool) -> Array:
-    """Convert a sequence of quaternions (N, 4) to `form`, without jumps of sign or of a whole turn between rows."""
-    if form == "euler":
+def _continuous(quaternions: Array, form_name: str, axes: str, degrees: bool) -> Array:
+    """Convert a sequence of quaternions (N, 4) to a form, without jumps of sign or of a whole turn between rows."""
+    if form_name == "euler":
         return sequences.continuous_euler(quaternions, axes, degrees)
-    if form == "axis_angle":
+    if form_name == "axis_angle":
         return np.column_stack(sequences.continuous_axis_angle(quaternions))
-    if form == "rotvec":
+    if form_name == "rotvec":
         return sequences.continuous_rotvec(quaternions)
     return sequences.continuous_quaternions(quaternions)
 
