@@ -1,6 +1,7 @@
 """`rmc view` as a process, and its page in a real browser."""
 
 import contextlib
+import os
 import re
 import shutil
 import signal
@@ -23,7 +24,9 @@ def chromium():
 
     options = webdriver.ChromeOptions()
     options.binary_location = browser
-    flags = "--headless=new --no-sandbox --disable-dev-shm-usage --enable-unsafe-swiftshader --window-size=900,700"
+    if os.geteuid() == 0:  # Chromium does not start as root with its sandbox on.
+        options.add_argument("--no-sandbox")
+    flags = "--headless=new --disable-dev-shm-usage --enable-unsafe-swiftshader --window-size=900,700"
     # No name resolves, so the page must work with no network.
     for flag in (*flags.split(), "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"):
         options.add_argument(flag)
