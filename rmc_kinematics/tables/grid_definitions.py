@@ -121,7 +121,7 @@ def _numbers_below(grid: Grid, symbol_column: int, symbol_unit: str | None) -> I
 def definitions_in_grid(grid: Grid, wanted: set[str], marks: DecimalMarks) -> Iterator[Definition]:
     """Yield the values that a grid gives to the `wanted` symbols, and every definition such as `L1 = 5` in its cells.
 
-    `wanted` has the `key_of` each symbol, in lower case.
+    `wanted` has the symbols' names in lower case and without underscores. `marks` tells whether 0,5 means 0.5.
     """
     # A grid that is headed alpha and theta is the DH table of another robot, whose header was only partly understood.
     is_a_dh_table = {"alpha", "theta"} <= dh_roles(grid.rows[0].cells[:MAX_COLUMNS])

@@ -35,8 +35,8 @@ _FAR_PAST_A_LIMIT = 20.0
 def is_blocked_by_a_limit(m: Math, margin: Number, clamped_by: Number, exact: Tolerance, arm_size: float) -> Truth:
     """Tell whether a branch reaches the goal, but is too far past a limit to give an exact solution.
 
-    By estimate (2), the tolerances cannot bring the joint back if clamped_by > 1000 e / min(margin, 1). And a branch
-    that is more than slightly past a limit gets no descent on the general route either.
+    Either of two reasons is enough. By estimate (2), the tolerances cannot bring the joint back if
+    clamped_by > 1000 e / min(margin, 1). Or it is more than slightly past, so the general route would not refine it.
     """
     sum_of_tolerances = exact.orientation + exact.position * (1.0 / arm_size)
     is_beyond_tolerances = clamped_by * m.smallest(margin, 1.0) > _JOINT_MOTION_FACTOR * sum_of_tolerances

@@ -51,8 +51,10 @@ class MessageStreak:
     """Consecutive messages that name the same joints, such as all those of a single driver.
 
     Each of them overwrites the last, so the state of all joints is the snapshot from `before` the streak with the
-    `latest` message on top. It is put together only on demand, which saves that work for each message. `latest` is
-    replaced in one assignment, so the services' thread can read it without a lock.
+    `latest` message on top. It is put together only on demand, which saves that work for each message.
+
+    `JointTracker.update` replaces the whole object, and `node/shortcut.py` replaces only `latest`. Either is one
+    assignment, so the services' thread can read it without a lock.
     """
 
     mapping: JointMapping
@@ -159,7 +161,10 @@ class JointTracker:
     def _keep_finite_values(
         self, mapping: JointMapping, values: JointValueTuple
     ) -> tuple[tuple[int, ...], JointValueTuple]:
-        """Return the joints whose values are finite, and those values. Warn of the others, and of any past a limit."""
+        """Return the joints whose values are finite, and those values. Warn of the others, and of any past a limit.
+
+        A joint that is left out does not keep its last good value: `snapshot` gives NaN for it.
+        """
         finite = {}
         for joint, value, (lower, upper) in zip(mapping.joints, values, mapping.bounds):
             if abs(value) <= MAX_MAGNITUDE:

@@ -116,6 +116,7 @@ class KinematicsNode(LoggingNode):
             self.log.internal_error("a joint state", error)
 
     def _set_rate_limit(self) -> None:
+        # As in robot_state_publisher, `ignore_timestamp` turns the rate limit off. A frequency of 0 is no limit.
         frequency = 0.0 if self._settings["ignore_timestamp"] else self._settings["publish_frequency"]
         if self._stream:
             self._stream.limit_rate(frequency)

@@ -136,8 +136,9 @@ def _load(read: _Read, identity: str, current: RobotSelection, settings: Setting
     fresh: Settings = {}
     left_over: Settings = {}
     for name, value in given.items():
-        is_set_now, was_set_earlier = name in changes, value != current.options.get(name)
-        if is_set_now or was_set_earlier:
+        is_set_now = name in changes
+        has_changed_since_last_load = value != current.options.get(name)
+        if is_set_now or has_changed_since_last_load:
             fresh[name] = value
         else:
             left_over[name] = value

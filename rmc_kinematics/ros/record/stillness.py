@@ -97,7 +97,10 @@ class JointHistory:
         raise NotYet(f"too few joint states have come for {name} to show that it is still")
 
     def standstill(self, names: Sequence[str], request_time: float, now: float) -> Standstill:
-        """Return the standstill of these joints. Raise `NotYet` if one moves, or has no value that is new enough."""
+        """Return the standstill of these joints. Raise `NotYet` if one moves, or has no value that is new enough.
+
+        `request_time` is when the user pressed Enter. Each joint must have been heard since then.
+        """
         medians, starts, has_running_clock = [], [], True
         for name in names:
             window = self._window(name, request_time, now)

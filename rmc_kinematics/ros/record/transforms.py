@@ -45,6 +45,7 @@ def _require_measured_at_rest(frame: str, received: _ReceivedTransform, standsti
     if arrival_time < start.arrival_time:
         raise NotYet(f"no transform of {frame} has come since the arm stopped; is the marker in view?")
     # A camera's pose comes late, so it may be from a picture that was taken while the arm still moved.
+    # The standstill starts STILL_SECONDS before the latest joint state, which explains the number in the message.
     seconds_before_start = start.stamp - received.stamp
     if has_usable_stamps and 0.0 < seconds_before_start < _LARGEST_LAG_SECONDS:
         raise NotYet(
@@ -77,7 +78,8 @@ class LatestTransforms:
     def pose(self, reference: str, frame: str, standstill: Standstill) -> Array:
         """Return reference_T_frame = inverse(ancestor_T_reference) @ ancestor_T_frame, by their common ancestor.
 
-        Raise `NotYet` unless each transform on the way is static, or was measured during the standstill.
+        Raise `NotYet` unless each transform on the way is static, or arrived during the standstill. Where the stamps
+        can be compared, it must not be stamped before the standstill either.
         """
         above_reference = self._frames_up_to_root(reference.lstrip("/"))
         above_frame = self._frames_up_to_root(frame.lstrip("/"))

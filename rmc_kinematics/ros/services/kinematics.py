@@ -89,7 +89,7 @@ class KinematicsServices:
         if request.max_iterations > MAX_ITERATIONS:
             raise KinematicsError(f"max_iterations is {request.max_iterations}, and the limit is {MAX_ITERATIONS}")
         joints = RequestJoints(tracker, request.joint_names, request.seed)
-        # The joints that place the goal's frame must be known. For the others a neutral seed will do.
+        # The goal is given in `reference`, so the joints that move that must be known. The others may be neutral.
         seed = joints.q(needed=driving_joints(robot, reference))
         # A solution has every joint. One that does not move `frame` keeps the seed's value, so all of those matter.
         guessed = joints.unknown_among(robot.joint_names)
@@ -102,7 +102,7 @@ class KinematicsServices:
             locks.reduce(seed),
             frame=frame,
             mask=request.mask,
-            # A field that is left at 0 selects the default.
+            # A tolerance that is left at 0 selects the default.
             position_tolerance=request.position_tolerance or None,
             orientation_tolerance=request.orientation_tolerance or None,
             max_iterations=request.max_iterations,

@@ -53,11 +53,11 @@ def _values_of_joint_variables(joint_elements: list[Value]) -> Iterator[tuple[st
 def _doubts_of_dropped_values(joint_elements: list[Value], line: int) -> Iterator[Doubt]:
     """Yield doubts about the joint variables' dropped values: a warning if one may be a constant or an offset."""
     with_value = [element for element in joint_elements if isinstance(element, Number) and element.value is not None]
-    # A `Number` with no value is a symbol. An `Unknown` may have a value when the script runs.
+    # A `Number` with no value is a free variable, as after `syms q1`. An `Unknown` may get one when the script runs.
     has_unknowns = any(isinstance(element, Unknown) for element in joint_elements)
-    other_joints_are_symbols = not has_unknowns and len(with_value) < len(joint_elements)
+    other_joints_have_no_value = not has_unknowns and len(with_value) < len(joint_elements)
     for variable, value in _values_of_joint_variables(with_value):
-        if other_joints_are_symbols and not is_called_t(variable):
+        if other_joints_have_no_value and not is_called_t(variable):
             text = f"{variable} has a value, unlike the other joint variables, but was taken for a joint"
             yield Doubt(line, text, option="types")
         elif may_be_an_offset(variable, value):
@@ -80,8 +80,9 @@ def _symbols_behind(script: Script, constants: list[Number]) -> set[str]:
 
 
 def _definitions_if_t_is_a_constant(script: Script, elements: list[Value], line: int) -> list[Definition]:
-    """Define each `t1` or the like, which the table reader takes for a constant if it is not in the theta column.
+    """Return a definition for each `t1` or the like, in case it is a thickness and not a joint's angle.
 
+    The table reader decides that later: outside the theta column it takes `t1` for a constant, and needs its value.
     If the name stands for two numbers, as in `t1 * pi/180` and `2 * t1`, it gets both, and the user is told of that.
     """
     joint_elements = list(filter(_cell_with_joint_variables, elements))

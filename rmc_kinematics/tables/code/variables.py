@@ -1,4 +1,8 @@
-"""Assign a value to a variable or to a record's field, in either language."""
+"""Assign a value to a variable or to a record's field, in a Python or MATLAB script that is read but not run.
+
+An "uncalled function" is one that the script is not seen to call. If it replaces a value, either the old or the new one
+may be the robot's. So the old one is kept for the search for tables, with a warning.
+"""
 
 import re
 from dataclasses import replace
@@ -60,7 +64,7 @@ def _possible_robots(value: Value) -> list[ToolboxRobot]:
 
 
 def _note_replaced_robots(script: Script, name: str, old: Value, new: Value) -> None:
-    """Keep a robot from passing for the script's result once its variable is given something that is not known."""
+    """Mark the robot that `name` held as unreadable or doubtful, if the script may end with another in its place."""
     old_robots = _possible_robots(old)
     may_be_another_robot = any(robot not in old_robots for robot in _possible_robots(new))
     for robot in old_robots:
@@ -94,7 +98,7 @@ def bind(script: Script, scope: Scope, name: str, value: Value) -> None:
 def _known_numbers(value: Value) -> list[float]:
     """Return the values of a number, or of the numbers in a vector or a matrix, apart from joint variables."""
     elements = [value]
-    for _ in ("rows", "columns"):
+    for _ in range(2):  # A matrix is flattened into its rows, and those into their elements.
         elements = [part for item in elements for part in (item.items if isinstance(item, Array | Matrix) else [item])]
     return [item.value for item in elements if isinstance(item, Number) and item.value is not None and not item.joint]
 
@@ -127,7 +131,7 @@ def uncalled_function_replaces_numbers(script: Script, owner: Scope, name: str) 
 
 
 def prepare_outer_assignment(script: Script, owner: Scope, name: str, new: Value) -> Value:
-    """Return the value to give a global or a class variable. If an uncalled function sets it, the old one may hold."""
+    """Return the value to give a global or a class variable. If an uncalled function sets it, keep the old one too."""
     old = owner.variables.get(name)
     if uncalled_function_replaces_numbers(script, owner, name):
         doubted = with_doubt(old, Doubt(script.line, IF_ITS_FUNCTION_IS_CALLED))

@@ -58,7 +58,10 @@ class ClosedForm:
         return max(_SHARE_OF_TOLERANCE * allowed_turn, _LEAST_WRIST_TOLERANCE)
 
     def _in_dh_frames(self, goal: Components) -> tuple[Components, Components, Components]:
-        """Return the x axis, z axis and origin of base^-1 @ goal @ tool^-1. The origin is scaled, and is less d1."""
+        """Return the x axis, z axis and origin of base^-1 @ goal @ tool^-1.
+
+        The origin is divided by the arm's size, and then d1 is subtracted from its z.
+        """
         arm, base_inverse = self.arm, self._base_inverse
         pose = [list(goal[0:4]), list(goal[4:8]), list(goal[8:12])]
         pose = times_constant(_inverse(pose) if arm.is_reversed else pose, arm.tool_inverse)

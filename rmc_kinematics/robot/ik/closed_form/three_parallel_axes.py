@@ -2,7 +2,8 @@
 
 Let p be the goal's origin, which is that of frame 5. Let sign3 and sign4 be 1 or -1 as axes 3 and 4 point along or
 against axis 2. Joints 2 to 4 then act on orientation as one joint, with the angle t234 = t2 + sign3 t3 + sign4 t4 and
-the twist alpha2 + alpha3 + alpha4. Here ca4 and sa4 are the cosine and sine of that sum. There are three steps:
+the twist alpha2 + alpha3 + alpha4. Here ca4 and sa4 are the cosine and sine of that twist. A point's height is its z
+in frame 1, along axis 2. There are three steps:
 
 1. Joints 2 to 4 move nothing along their axes. So p's height in frame 1 is
    d2 + sign3 d3 + sign4 d4 + ca4 d5 + sa4 a5 sin t5. With a5 = 0 that is constant, and gives t1.
@@ -70,7 +71,8 @@ def branches(m: Math, arm: IdealArm, goal: ArmGoal) -> Iterator[IKBranch]:
             if a5 != 0.0 and abs(pz - height - sa4 * a5 * math.sin(t5)) > _WRONG_HEIGHT:
                 continue
             ex, ey = a4 + a5 * m.cos(t5), ca4 * a5 * m.sin(t5) - sa4 * d5
-            # A recording skips this case. Its margin is then 0, so the goal is solved again on floats.
+            # A recorded formula cannot branch, so only floats take this case. In a recording, wrist_margin is at most 0
+            # here, and a goal that this leaves in doubt is solved again on floats.
             if m is FLOATS and math.hypot(z1[0], z1[1]) < goal.wrist_tolerance:
                 # Axis 6 is parallel too, so only t234 + sign6 t6 is fixed, and the wrist was solved for t234 = 0.
                 # Joint 6 takes its free angle instead, or the nearest one at which links 2 and 3 can still reach.
