@@ -15,7 +15,8 @@ def counted(count: int, noun: str) -> str:
 
 
 def _three_digits(value: float) -> str:
-    return np.format_float_positional(value, precision=3, fractional=False, trim="-")
+    # numpy 1.21 leaves a bare point after a number that it has rounded down, as in "30.".
+    return np.format_float_positional(value, precision=3, fractional=False, trim="-").removesuffix(".")
 
 
 def millimetres_text(metres: float) -> str:

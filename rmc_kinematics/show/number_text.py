@@ -21,7 +21,8 @@ def rounded(value: float, decimals: int) -> float:
 def significant(value: float) -> str:
     """Write a number to six significant digits, with no exponent and no trailing zeros: 0.0123457, or 90."""
     cleaned = rounded(value, _MOST_DECIMALS)
-    return np.format_float_positional(cleaned, precision=SIGNIFICANT_DIGITS, fractional=False, trim="-")
+    text = np.format_float_positional(cleaned, precision=SIGNIFICANT_DIGITS, fractional=False, trim="-")
+    return text.removesuffix(".")  # numpy 1.21 writes 30.0000001 as "30.".
 
 
 def to_decimals(values: Iterable[float], decimals: int) -> str:

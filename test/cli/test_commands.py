@@ -12,6 +12,7 @@ from support import DATA, EVERY_KEY, GRIPPER, POSES, check_reference_poses, clos
 
 import rmc_kinematics as rk
 from rmc_kinematics.cli.main import main
+from rmc_kinematics.show.number_text import significant
 
 SYMBOLS = DATA / "tables" / "symbols.csv"
 
@@ -188,3 +189,8 @@ def test_an_option_of_fk_that_has_no_effect_gives_a_warning(words, write, capsys
     log = str(write("log.csv", "0,0,0,0"))
     assert main(["fk", "scara", *(log if word == "LOG" else word for word in words.split())]) == 0
     assert "no effect" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("value", "text"), [(30.0000001, "30"), (29.9999999, "30"), (0.012345678, "0.0123457")])
+def test_six_significant_digits(value, text):
+    assert significant(value) == text
