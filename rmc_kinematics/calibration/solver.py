@@ -29,6 +29,9 @@ _MEDIAN_NORM = 1.538
 _CAUCHY_WIDTH = 4.0
 # The noise is at least this many metres or radians. Exact data would otherwise have infinite weights.
 _MIN_NOISE = 1e-10
+# Neither noise is below this share of the other, in metres and radians. Simulated data may have exact rotations and
+# noisy positions, and the squares of such different weights would leave too few digits for the positions.
+_MIN_NOISE_RATIO = 1e-4
 # This keeps a divisor above 0: a distance between two points, or the length of a column of the Jacobian.
 _MIN_DIVISOR = 1e-10
 # This is added to a diagonal of ones, so that a singular matrix can be inverted.
@@ -196,6 +199,12 @@ def _estimate_noise(errors: Array, effective_unknowns: float = 0.0) -> float:
     return max(float(np.median(errors)) / _MEDIAN_NORM / np.sqrt(spare_share), _MIN_NOISE)
 
 
+def _with_noises(estimate: Estimate, position_noise: float, angle_noise: float) -> Estimate:
+    """Return the estimate with these noises, of which the smaller is raised to `_MIN_NOISE_RATIO` of the larger."""
+    least = _MIN_NOISE_RATIO * max(position_noise, angle_noise)
+    return replace(estimate, position_noise=max(position_noise, least), angle_noise=max(angle_noise, least))
+
+
 def _covariance(jacobian: Array) -> Array:
     """Return (J^T J)^-1. It is inverted with a unit diagonal, since J's columns differ by many orders of magnitude."""
     information = jacobian.T @ jacobian
@@ -253,12 +262,10 @@ def _one_round(model: CalibrationModel, samples: Samples, free: Sequence[Paramet
     covariance = _covariance(problem.jacobian(solution.x))
     parameter_variances = np.diag(covariance)[: len(free)]
     distances, angles = model.errors(samples, estimate)
-    return replace(
-        estimate,
-        position_noise=_estimate_noise(distances, _effective_unknowns(blocks.positions, covariance)),
-        angle_noise=_estimate_noise(angles, _effective_unknowns(blocks.angles, covariance)),
-        prior_widths=_adapted_prior_widths(model, estimate, model.indices(free), parameter_variances),
-    )
+    position_noise = _estimate_noise(distances, _effective_unknowns(blocks.positions, covariance))
+    angle_noise = _estimate_noise(angles, _effective_unknowns(blocks.angles, covariance))
+    prior_widths = _adapted_prior_widths(model, estimate, model.indices(free), parameter_variances)
+    return _with_noises(replace(estimate, prior_widths=prior_widths), position_noise, angle_noise)
 
 
 def _has_converged(before: Estimate, after: Estimate) -> bool:
@@ -274,7 +281,7 @@ def fit(model: CalibrationModel, samples: Samples, free: Sequence[Parameter], st
     is_noise_known = start.position_noise != 0.0 and np.array_equal(changes, start.changes)
     if not is_noise_known:
         distances, angles = model.errors(samples, estimate)
-        estimate = replace(estimate, position_noise=_estimate_noise(distances), angle_noise=_estimate_noise(angles))
+        estimate = _with_noises(estimate, _estimate_noise(distances), _estimate_noise(angles))
     for _ in range(_MAX_ROUNDS):
         before, estimate = estimate, _one_round(model, samples, free, estimate)
         if _has_converged(before, estimate):

@@ -307,3 +307,12 @@ Q, POSES = measure(UR5E, np.random.default_rng(0), 8)
 def test_bad_arguments(q, arguments, words):
     with refused(*words):
         rk.calibrate(UR5E.robot(), q, **arguments)
+
+
+def test_exact_rotations_do_not_drown_noisy_positions(rng, no_slip_search):
+    table = {"a": [0, 0, 0.4, 0], "alpha": [0, 90, 0, 90], "d": [0.3, 0, 0, 0.1], "types": "RRRP"}
+    robot = rk.robot_from_dh(convention="modified", length_unit="m", angle_unit="deg", **table)
+    q = rng.uniform([-2, -1.5, -2, 0], [2, 0.7, 2, 0.2], (FIVE_FOLDS, 4))
+    poses = robot.fk(q + [0, 0.01, 0, 0]) @ rk.make_pose([0.02, 0, 0.05])
+    poses[:, :3, 3] += rng.normal(0, 1e-4, (FIVE_FOLDS, 3))
+    assert rk.calibrate(robot, q, poses=poses).error_after < 2.5e-4
