@@ -36,6 +36,10 @@ def test_the_markers_and_the_fixed_frame_follow_a_change_of_robot(rig):
     assert [marker.text for marker in latest(names, "names")] == [f"a/{frame}" for frame in own]
     starts = [[point.x, point.y, point.z] for point in latest(names, "lines")[0].points[::2]]
     close(starts, [robot.fk(q, frame)[:3, 3] for frame in own])
+    # The arm stands still, but the names come again, for an RViz that has been reset.
+    rig.pause(0.2)
+    names.clear()
+    rig.wait(lambda: len(latest(names, "names")) == 8)
 
     assert rig.set(robot_description=GRIPPER).successful
     rig.repeat_until(lambda: latest(bodies, "link"), ["waist", "elbow", "reach"], [0, 0, 0])

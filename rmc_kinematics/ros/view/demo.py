@@ -24,6 +24,7 @@ from ...spatial.conversions import euler_from_matrix
 from ..isolation import isolate
 from ..messages import pose_from_msg
 from ..topics import LATCHED, TF_QUEUE_DEPTH
+from .signals import signals_deferred
 
 # The demo gives up if TF or the service takes longer than this to appear.
 _TIMEOUT_SECONDS = 30.0
@@ -74,7 +75,8 @@ class _Watcher:
                 raise KinematicsError(
                     f"{what} did not come within {_TIMEOUT_SECONDS:.0f} s; is UDP on localhost blocked?"
                 )
-            rclpy.spin_once(self.node, timeout_sec=_SECONDS_BETWEEN_CHECKS)
+            with signals_deferred():
+                rclpy.spin_once(self.node, timeout_sec=_SECONDS_BETWEEN_CHECKS)
 
     def print_tool_pose(self) -> None:
         """Print base_T_tip, as the product of the latest transforms on the chain."""

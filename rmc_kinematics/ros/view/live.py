@@ -24,6 +24,7 @@ from ...show.sweep import plan_sweep
 from ..listening import listening_node
 from ..messages import pose_from_msg
 from ..topics import LATCHED, STATIC_TF_LISTENER_QOS, TF_LISTENER_QOS
+from .signals import signals_deferred
 
 _SECONDS_BETWEEN_PICTURES = 0.05
 # Without messages, the page is still refreshed this often.
@@ -149,7 +150,8 @@ def follow(page: Page, tip: str | None = None, namespace: str = "", check: Calla
         executor.add_node(updater.node)
         last_refresh_time = 0.0
         while True:
-            executor.spin_once(timeout_sec=_LONGEST_SPIN_SECONDS)
+            with signals_deferred():
+                executor.spin_once(timeout_sec=_LONGEST_SPIN_SECONDS)
             if time.monotonic() - last_refresh_time > _SECONDS_BETWEEN_PICTURES:
                 check()
                 updater.refresh()

@@ -36,7 +36,7 @@ from ..topics import JOINT_STATES_QOS, LATCHED, NO_STAMP, header, stamp_now
 from .follower import DescriptionFollower
 
 _SECONDS_BETWEEN_NAMES = 0.05
-_SECONDS_BETWEEN_BODIES = 1.0
+_SECONDS_BETWEEN_REPEATS = 1.0
 # The old robot's markers are cleared this long before the new robot is shown. If their frames went first, RViz would
 # show errors for good.
 _SECONDS_TO_CLEAR_MARKERS = 0.25
@@ -138,7 +138,7 @@ class MarkersNode(DescriptionFollower):
         # These timers go on while a simulated clock stands still.
         steady, guarded = Clock(clock_type=ClockType.STEADY_TIME), self.log.guarded
         self.create_timer(_SECONDS_BETWEEN_NAMES, guarded("the names", self._publish_names), clock=steady)
-        self.create_timer(_SECONDS_BETWEEN_BODIES, guarded("the body", self._publish_body), clock=steady)
+        self.create_timer(_SECONDS_BETWEEN_REPEATS, guarded("the markers", self._publish_all), clock=steady)
         self._new_robot_timer = self.create_timer(
             _SECONDS_TO_CLEAR_MARKERS, guarded("a new robot", self._show_new_robot), clock=steady
         )
@@ -184,10 +184,15 @@ class MarkersNode(DescriptionFollower):
             with suppress(BadMessage):
                 self._labels.tracker.update(self._decoder.decode(data), monotonic())
 
-    def _publish_body(self) -> None:
-        """Publish the body again and again, since RViz keeps an error for a marker that came before its frame."""
-        joints_are_known = self._labelled_q is not None
-        if self._body and joints_are_known:
+    def _publish_all(self) -> None:
+        """Publish the body and the names again and again, even while the arm stands still.
+
+        RViz keeps an error for a marker that came before its frame, and forgets all markers when it is reset.
+        """
+        if self._labels is None or self._labelled_q is None:
+            return
+        self._names_publisher.publish(MarkerArray(markers=self._labels.markers(self._labelled_q)))
+        if self._body:
             self._body_publisher.publish(MarkerArray(markers=self._body))
 
     def _publish_names(self) -> None:
