@@ -12,9 +12,18 @@ from std_msgs.msg import String
 from support import DATA, GRIPPER, ROOT
 from support.rig import LATCHED, PATIENCE, compose
 
-pytestmark = pytest.mark.skipif(
-    not (shutil.which("ros2") and importlib.util.find_spec("launch_ros")), reason="ros2 launch has no wheels"
-)
+
+def why_launch_cannot_run():
+    if not (shutil.which("ros2") and importlib.util.find_spec("launch_ros")):
+        return "ros2 launch has no wheels"
+    from ament_index_python import get_packages_with_prefixes
+
+    if "rmc_kinematics" not in get_packages_with_prefixes():
+        return "ros2 launch finds the package only in a sourced colcon workspace"
+    return ""
+
+
+pytestmark = pytest.mark.skipif(bool(why_launch_cannot_run()), reason=why_launch_cannot_run())
 
 PARENT = """
 from launch import LaunchDescription
