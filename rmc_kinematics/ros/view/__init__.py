@@ -7,5 +7,5 @@ first_description.py   the node `first_description`, which waits for a URDF on b
 follower.py            the base class of those three nodes
 live.py                `rmc view --live`, which shows TF in a browser
 demo.py                `rmc demo`
-signals.py             holds back Ctrl-C in those two, while rclpy takes a message
+signals.py             holds back Ctrl-C in those two, while rclpy takes a message or a process starts
 """

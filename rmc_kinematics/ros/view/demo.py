@@ -164,8 +164,9 @@ def run_demo(robot: Robot, parameters: dict[str, str], seconds: float, domain: i
         signal.signal(number, signal.default_int_handler)
     processes: _Processes = {}
     try:
-        processes["the node"] = _start_python("-m", "rmc_kinematics", "node", *_ros_arguments(parameters))
-        processes["the sweep"] = _start_python("-m", "rmc_kinematics.ros.view.sweep")
+        with signals_deferred():  # A child that has started but is not in `processes` yet would be left running.
+            processes["the node"] = _start_python("-m", "rmc_kinematics", "node", *_ros_arguments(parameters))
+            processes["the sweep"] = _start_python("-m", "rmc_kinematics.ros.view.sweep")
         rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
         watcher = _Watcher(robot, processes)
         watcher.print_tool_pose()

@@ -1,4 +1,4 @@
-"""Hold back Ctrl-C while rclpy takes a message."""
+"""Hold back Ctrl-C during a step that must not be interrupted."""
 
 import signal
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from contextlib import contextmanager
 def signals_deferred() -> Iterator[None]:
     """Handle a SIGINT or SIGTERM that comes within a short `with` block only at its end. Use it in the main thread.
 
-    A KeyboardInterrupt that is raised while rclpy's C code builds a message would come out as a RuntimeError.
+    For example, a KeyboardInterrupt while rclpy's C code builds a message would come out as a RuntimeError.
     """
     received: list[int] = []
     handlers = {
