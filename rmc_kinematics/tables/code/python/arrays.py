@@ -63,6 +63,12 @@ def as_integer_array(array: Value) -> Value:
     return array
 
 
+def copy_of_same_type(script: Script, array: Array) -> Value:
+    """Return a copy that is a list, a numpy array of floats or one of integers, just as `array` is."""
+    copy = copy_of(script, array, is_list=array.is_list)
+    return as_integer_array(copy) if array.holds_integers else copy
+
+
 def is_matrix(value: Value) -> bool:
     """Return whether a value is a known array of one or more known rows."""
     return is_known_array(value) and bool(value.items) and all(map(is_known_array, value.items))
@@ -226,10 +232,10 @@ def call_method(script: Script, owner: Value, name: str, arguments: list[Value],
             return None
         if name == "copy" and owner.is_list:  # A list's copy is shallow.
             return Array(list(owner.items), is_list=True)
-        if name == "copy" and owner.holds_integers:
-            return as_integer_array(copy_of(script, owner))
-        if name in ("copy", "tolist"):
-            return copy_of(script, owner, is_list=name == "tolist")
+        if name == "copy":
+            return copy_of_same_type(script, owner)
+        if name == "tolist":
+            return copy_of(script, owner, is_list=True)
     if name in _CHANGING_METHODS and isinstance(owner, Array | Unknown | Pose):
         result = any_item(script, owner, f"the result of `{name}`")  # `pop` returns an item.
         invalidate_list(script, owner, script.unknown(f"what `{name}` does to the list"))

@@ -28,7 +28,7 @@ from ..values import (
     is_known_array,
     whole_number,
 )
-from .arrays import as_integer_array, copy_of
+from .arrays import as_integer_array, copy_of, copy_of_same_type
 from .objects import KNOWN_MODULES, UNPACKED, Imported, type_name
 
 # The Toolbox's link classes, each with its positional parameters in order.
@@ -165,11 +165,8 @@ def _converted(script: Script, name: str, value: Value, dtype: Value) -> Value:
     if name in ("array", "asarray", "matrix"):
         return _new_numpy_array(script, value, dtype)
     if name == "deepcopy":
-        # `copy_of` would share the links, where `deepcopy` makes new ones.
-        if has_links(value):
-            return None
-        copy = copy_of(script, value, is_list=value.is_list)
-        return as_integer_array(copy) if value.holds_integers else copy
+        # Our copy would share the links, where `deepcopy` makes new ones.
+        return None if has_links(value) else copy_of_same_type(script, value)
     return copy_of(script, value) if name in _COPYING else None
 
 
